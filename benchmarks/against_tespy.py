@@ -20,6 +20,8 @@ from timing import medians, print_header, print_row
 
 from thermosheet.studies import optimize, sweep
 
+# Of the optimisations, as shares of the range.
+STARTS = (0.1, 0.3, 0.5, 0.7, 0.9)
 SIMPLE_LINDE = """
 [fluids]
 gas = "Nitrogen"
@@ -139,8 +141,9 @@ def agree(ours, theirs):
     return f"{difference:.0e}"
 
 
-def compare(title, case, settings, name, objective, span, start, theirs):
+def compare(title, case, settings, name, objective, span, theirs):
     values = np.linspace(*span, 200)
+    starts = span[0] + np.ptp(span) * np.array(STARTS)
     answers = {}
 
     def our_sweep():
@@ -149,12 +152,12 @@ def compare(title, case, settings, name, objective, span, start, theirs):
     def their_sweep():
         answers["theirs"] = [theirs(value) for value in values]
 
-    def our_search():
-        answers["ours"] = optimize(
-            case, settings | {name: start}, minimize=objective, vary={name: span}
-        )[objective]
+    def our_searches():
+        goal = {"minimize": objective, "vary": {name: span}}
+        found = [optimize(case, settings | {name: start}, **goal) for start in starts]
+        answers["ours"] = [each[objective] for each in found]
 
-    def their_search():
+    def their_search(start):
         size = theirs(start)
         found = minimize(
             lambda x: theirs(start * x[0]) / size,
@@ -163,11 +166,14 @@ def compare(title, case, settings, name, objective, span, start, theirs):
             bounds=[np.divide(span, start)],
             options={"eps": 1e-6, "ftol": 1e-9},
         )
-        answers["theirs"] = found.fun * size
+        return found.fun * size
+
+    def their_searches():
+        answers["theirs"] = [their_search(start) for start in starts]
 
     for task, count, tasks in (
-        ("point", 200, (our_sweep, their_sweep)),
-        ("optimisation", 1, (our_search, their_search)),
+        ("point", len(values), (our_sweep, their_sweep)),
+        ("optimisation", len(starts), (our_searches, their_searches)),
     ):
         mine, other = (1e3 * each / count for each in medians(*tasks))
         print_row(f"{title}, {task}", mine, other, other / mine, agree(**answers))
@@ -181,10 +187,10 @@ def main():
         cycle, heat_pump = Path(folder, "linde.toml"), Path(folder, "heat-pump.toml")
         cycle.write_text(SIMPLE_LINDE)
         heat_pump.write_text(TWO_STAGE_HEAT_PUMP)
-        study = ("specific_work", (150, 500), 200, linde)
+        study = ("specific_work", (150, 500), linde)
         compare("Simple Linde", cycle, {}, "compressed.pressure", *study)
         compare("`linde-ideal` as that", "linde-ideal", AS_SIMPLE_LINDE, "high_pressure", *study)
-        study = ("power", (4, 16), 6, tespy_heat_pump())
+        study = ("power", (4, 16), tespy_heat_pump())
         compare("Two-stage heat pump", heat_pump, {}, "middle.pressure", *study)
     for count in (200, 28):
         over = {"mid_pressure": f"40:175:{count}", "recirculation": "2,4,6"}

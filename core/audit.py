@@ -94,7 +94,7 @@ class Audit:
 
     def failed(self, values: np.ndarray) -> list[int]:
         """The positions of the checks that do not pass. NaN passes none."""
-        return np.flatnonzero(~(values[: len(self.checks)] >= self._floors)).tolist()
+        return (~(values[: len(self.checks)] >= self._floors)).nonzero()[0].tolist()
 
     def review(self, values: np.ndarray, kinds: Collection[Kind] = tuple(Kind)) -> list[str]:
         """The warnings; or AuditError, with the first cause at its worst."""

@@ -47,6 +47,7 @@ def coolprop_name(name: str) -> str:
     return found
 
 
+@lru_cache(maxsize=256)
 def load_fluid(name: str) -> "Fluid":
     return _load(coolprop_name(name))
 
@@ -244,7 +245,7 @@ class Fluid:
             & (density < np.interp(temperature, bubble, liquid))
             & (density > np.interp(temperature, dew, vapour, left=0))
         ) | (density > 1.2 * liquid[0])
-        rows = np.flatnonzero(doubtful)
+        rows = doubtful.nonzero()[0]
         return [
             row
             for row, state in zip(rows.tolist(), values[rows].tolist(), strict=True)

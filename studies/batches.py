@@ -14,6 +14,7 @@ from .request import Goal
 from .tables import csv_line, heading, inert
 
 if TYPE_CHECKING:
+    from ..core.solver.compiled import Point
     from .results import Result
     from .simulation import Simulation
 
@@ -31,6 +32,7 @@ class Job:
     swept: tuple[str, ...]
     labels: tuple[str, ...]
     scattered: bool
+    anchor: tuple[tuple[str, float], ...] | None  # swept numbers, whose solution starts each batch
     study: str = ""
 
     @cached_property
@@ -45,7 +47,7 @@ class Job:
     def chosen(self) -> list[str]:
         return [*(self.goal.varied if self.goal else ()), *sorted(self.specification.free)]
 
-    @property
+    @cached_property
     def units(self) -> dict[str, str]:
         datasheet = self.specification.datasheet
         return {name: datasheet[name].unit.symbol for name in self.swept + self.computed}
@@ -63,11 +65,11 @@ class Job:
 def solve_batch(job: Job, batch: Batch, tick: Callable[[], None] | None = None) -> list[bytes]:
     """Only a ThermosheetError makes a failed point; any other is a fault, and raises."""
     from .point import prepare, solve_point
-    from .simulation import LOCK, forget_solutions
+    from .simulation import LOCK
 
     lines, neighbours = [], _Neighbours(batch)
     with LOCK:
-        forget_solutions()
+        _start_afresh(job, batch[0][1])
         for position, (index, changes, labels) in enumerate(batch):
             specification = job.specification.at(changes)
             try:
@@ -88,6 +90,34 @@ def solve_batch(job: Job, batch: Batch, tick: Callable[[], None] | None = None) 
             if tick:
                 tick()
     return lines
+
+
+def _start_afresh(job: Job, first: dict[str, Any]) -> None:
+    """From the anchor, or else cold, but never from what this process happened to solve before."""
+    from .point import prepare
+    from .simulation import forget_solutions
+
+    forget_solutions()
+    if job.anchor is None:
+        return
+    specification = job.specification.at(first | dict(job.anchor))
+    try:
+        simulation = prepare(specification)
+    except ThermosheetError:  # the points will say so, if it is true of them too
+        return
+    point = _cold_solution(simulation, tuple(specification.values.items()))
+    forget_solutions()
+    simulation.start_from(point)
+
+
+@lru_cache(maxsize=8)
+def _cold_solution(
+    simulation: "Simulation", values: tuple[tuple[str, float], ...]
+) -> "Point | None":
+    try:
+        return simulation.solve(dict(values)).point
+    except ThermosheetError:
+        return None
 
 
 def _swept_cell(specification: Specification, name: str, value: Any) -> Any:

@@ -3,6 +3,7 @@
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cache, lru_cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -146,6 +147,7 @@ def _as_tuple(names: str | Iterable[str]) -> tuple[str, ...]:
     return (names,) if isinstance(names, str) else tuple(names)
 
 
+@cache
 def examples() -> dict[str, Path]:
     return {path.stem: path for path in sorted(EXAMPLES.glob("*.toml"))}
 
@@ -183,7 +185,9 @@ def read_case(path: Path) -> Case:
         raise type(error)(f"{path}: {error}") from None
 
 
+@lru_cache(maxsize=8)
 def _parse(text: str) -> dict[str, Any]:
+    """Studies read one file again and again. They share this result, so none may change it."""
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -230,7 +234,7 @@ def flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, An
         if isinstance(value, dict) and prefix.count(".") < 5:
             yield from flattened(value, f"{prefix}{name}.")
         else:
-            yield prefix + name, value
+            yield prefix + name, value.copy() if isinstance(value, list) else value
 
 
 def _field(key: str, value: Any, datasheet: Datasheet, folder: Path) -> Any:

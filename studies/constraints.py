@@ -16,6 +16,7 @@ from .simulation import Simulation
 CLOSE = 1e-5
 # The place of a constant zero, which is appended to the observed values.
 ZERO = -1
+_NOTHING = np.zeros(1)
 
 
 @dataclass(frozen=True)
@@ -90,11 +91,11 @@ class Constraints:
             )
 
     def excess(self, observed: np.ndarray) -> np.ndarray:
-        values = np.append(observed, 0.0)
+        values = np.concatenate((observed, _NOTHING))
         return values[self.plus] - values[self.minus] - self.constant
 
     def gradients(self, slopes: np.ndarray) -> np.ndarray:
-        slopes = np.vstack([slopes, np.zeros(slopes.shape[1])])
+        slopes = np.concatenate((slopes, np.zeros((1, slopes.shape[1]))))
         return slopes[self.plus] - slopes[self.minus]
 
     def slack(self, observed: np.ndarray) -> np.ndarray:

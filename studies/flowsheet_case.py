@@ -92,6 +92,12 @@ class _FlowsheetView(ModelView):
                 for output, terms in getattr(unit, extremes, {}).items():
                     getattr(self, extremes)[f"{name}.{output}"] = terms
         self.fixed = [n for n, each in names.items() if getattr(each, "fixed", False) is True]
+        # A simulation writes into this model, and no later study may take that for a default.
+        self.as_built = {
+            name: (each.value, each.bounds)
+            for name, each in names.items()
+            if each.is_variable_type()
+        }
         self.freed: dict[str, float] = {}  # set in the file, and no input now
         self.added: list[str] = []  # the reverse
         self.taken = False  # by a simulation, which changes it
@@ -197,14 +203,14 @@ def _entry(view: _FlowsheetView, name: str, is_input: bool) -> Input | Output:
         raise SpecificationError(f"`{name}` follows from other values, so it cannot be set.")
     if isinstance(declared, Input):
         return replace(declared, name=name, optional=False)
-    lower, upper = component.bounds
+    value, (lower, upper) = view.as_built[name]
     if name.endswith((".flow", ".dry_flow")) or ("_fraction." in name and "split" not in name):
         lower, upper = 0.0, upper if name.endswith("flow") else 1.0
     bounds = (
         unit.from_si(-inf if lower is None else lower),
         unit.from_si(inf if upper is None else upper),
     )
-    default = unit.from_si(component.value or 0.0)
+    default = unit.from_si(value or 0.0)
     return Input(name, default, unit, bounds, description, optional=name not in view.fixed)
 
 

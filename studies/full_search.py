@@ -76,15 +76,16 @@ class _Problem:
         """Makes the simulation's Pyomo model the NLP for a while."""
         model, variables = self._simulation.pyomo_model, self._simulation.variables
         model.study = self.block
+        own_bounds = {name: variables[name].bounds for name, _, _ in goal.ranges}
         try:
             for name, *bounds in goal.ranges:
                 variables[name].unfix()
                 variables[name].bounds = bounds
             yield
         finally:
-            for name, _, _ in goal.ranges:
+            for name, own in own_bounds.items():
                 variables[name].fixed = True
-                variables[name].bounds = (None, None)
+                variables[name].bounds = own
             model.del_component("study")
 
     def solve(self) -> bool:

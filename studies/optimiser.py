@@ -66,7 +66,7 @@ class Optimiser:
             search = ReducedSearch(self._simulation, self._goal, self._constraints, start)
             try:
                 if search.run(point):
-                    found.append(self._accept(search.point, search.values, True, search.slopes()))
+                    found.append(self._accept(search.point, search.values, True, search.prices))
             except SolveError as failure:
                 failures.append(failure)
             if found and len(tried) >= self._goal.starts:
@@ -123,7 +123,7 @@ class Optimiser:
         point: Point,
         values: dict[str, float],
         converged: bool,
-        slopes: np.ndarray | None = None,
+        prices: dict[Rule, float] | None = None,
     ) -> Optimum:
         if unmet := self._constraints.unmet(self._simulation.observe(point)):
             raise InfeasibleError(self._out_of_reach(unmet, values, point))
@@ -132,8 +132,9 @@ class Optimiser:
             raise ConvergenceError("The optimiser did not converge. Narrower ranges may help.")
         if not self._names:
             return Optimum(solution, {})
-        slopes = self._slopes(point) if slopes is None else slopes
-        return Optimum(solution, self._constraints.prices(solution.observed, slopes)[0])
+        if prices is None:
+            prices = self._constraints.prices(solution.observed, self._slopes(point))[0]
+        return Optimum(solution, prices)
 
     def _out_of_reach(self, unmet: list[Requirement], values: dict[str, float], end: Point) -> str:
         """With the nearest that the first can be brought, while the met ones stay met."""

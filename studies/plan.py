@@ -1,7 +1,8 @@
 """The points of a sweep, and the batches in which they are solved.
 
-Batches follow from the points' values alone, and each starts cold. The results therefore do not
-depend on the order in which points were given, on the number of workers, or on a resume.
+Batches follow from the points' values alone, and all start from one cold solution, the anchor.
+The results therefore do not depend on the order in which points were given, on the number of
+workers, or on a resume.
 """
 
 from collections.abc import Iterator
@@ -49,6 +50,14 @@ class Plan:
             name: self.choices[name][int(value)] if name in self.choices else value
             for name, value in zip(self.names, self.values[index].tolist(), strict=True)
         }
+
+    def nearest_to(self, design: dict[str, float]) -> tuple[tuple[str, float], ...]:
+        """Each swept number of the design, kept within its swept range."""
+        return tuple(
+            (name, float(np.clip(design.get(name, -np.inf), column.min(), column.max())))
+            for name, column in zip(self.names, self.values.T, strict=True)
+            if name not in self.choices
+        )
 
     def digest(self) -> str:
         digest = sha256(repr((self.names, self.choices, self.labels)).encode())

@@ -10,7 +10,8 @@ from scipy.optimize import minimize
 
 from ..core.errors import SolveError
 from ..core.solver.compiled import Point
-from .constraints import Constraints
+from ..core.solver.tangent import Tangent
+from .constraints import Constraints, Rule
 from .request import Goal
 from .simulation import Simulation
 
@@ -33,61 +34,70 @@ class ReducedSearch:
         self._spans = upper - self._lower
         self._failures, self._solved = 0, False
         self._position: list[float] = []
+        self._tangent: Tangent | None = None
+        self._tangent_before: Tangent | None = None
+        self.prices: dict[Rule, float] = {}
 
-    def _visit(self, point: Point) -> None:
-        self.point, self._observed = point, self._simulation.observe(point)
+    def _visit(self, point: Point, position: np.ndarray) -> None:
+        self.point, self._solved_position = point, position
+        self._observed = self._simulation.observe(point)
         self._slopes: np.ndarray | None = None
 
     def _solves_at(self, position: np.ndarray) -> bool:
-        position = position[: len(self._names)].clip(0, 1)
-        if position.tolist() != self._position:
-            self._position = position.tolist()
-            position = np.where(np.abs(position - 0.5) > 0.5 - 1e-9, position.round(), position)
-            inputs = dict(
-                zip(self._names, (self._lower + position * self._spans).tolist(), strict=True)
-            )
+        shares = [min(max(share, 0.0), 1.0) for share in position.tolist()[: len(self._names)]]
+        if shares != self._position:
+            self._position = shares
+            position = np.array([round(s) if abs(s - 0.5) > 0.5 - 1e-9 else s for s in shares])
+            inputs = (self._lower + position * self._spans).tolist()
+            values = self.values | dict(zip(self._names, inputs, strict=True))
+            tangent = self._tangent
+            predicted = None if tangent is None else tangent.predict(position, self._tangent_before)
             try:
-                self._visit(self._simulation.moved(self.point, self.values | inputs))
-                self.values, self._solved = self.values | inputs, True
+                self._visit(self._simulation.moved(self.point, values, predicted), position)
+                self.values, self._solved = values, True
             except SolveError:
                 self._solved, self._failures = False, self._failures + 1
                 if self._failures > _MOST_FAILURES:
                     raise _LostError from None
         return self._solved
 
-    def slopes(self, position: np.ndarray | None = None) -> np.ndarray:
+    def _slopes_at(self, position: np.ndarray) -> np.ndarray:
         """Of the observed values, per range."""
-        if position is not None and not self._solves_at(position):
+        if not self._solves_at(position):
             raise _LostError
         if self._slopes is None:
-            slopes = self._simulation.slopes(self.point, self._names)
-            if slopes is None:
+            found = self._simulation.moves_and_slopes(self.point, self._names)
+            if found is None:
                 raise _LostError
-            self._slopes = slopes * self._spans
+            moves, self._slopes = found[0] * self._spans, found[1] * self._spans
+            self._tangent_before = self._tangent
+            self._tangent = Tangent(self._solved_position, self.point.unknowns, moves)
         return self._slopes
 
     def run(self, start: Point) -> bool:
         """Leaves its last solved trial in `values` and `point`. True if no slope is left there."""
-        self._visit(start)
         position = (
             np.array([self.values[name] for name in self._names]) - self._lower
         ) / self._spans
+        self._visit(start, position)
         self._position, self._solved = position.tolist(), True
         try:
             for _ in range(3):  # a restart renews the scales and the curvature
-                size = self._descend(np.array(self._position))
-                slack = self._constraints.slack(self._observed)
-                if not slack.min() > -1e-6:
+                position, size = self._descend(np.array(self._position))
+                slopes = self._slopes_at(position)
+                if not self._constraints.slack(self._observed).min() > -1e-6:
                     return False
-                if self._constraints.prices(self._observed, self.slopes())[1] < 1e-4 * size:
+                self.prices, unexplained = self._constraints.prices(self._observed, slopes)
+                if unexplained < 1e-4 * size:
                     return True
         except _LostError:
             pass
         return False
 
-    def _descend(self, position: np.ndarray) -> float:
+    def _descend(self, position: np.ndarray) -> tuple[np.ndarray, float]:
+        """Where it ends, and the scale of the objective."""
         rules, count = self._constraints, len(position)
-        slopes, places, sign = self.slopes(position), rules.objective, rules.sign
+        slopes, places, sign = self._slopes_at(position), rules.objective, rules.sign
         values = sign * self._observed[places]
         # Scaled so that the first step crosses a third of a range at most.
         size = (
@@ -108,7 +118,7 @@ class ReducedSearch:
             return sign * self._observed[places] / size
 
         def term_slopes(at: np.ndarray) -> np.ndarray:
-            return sign * self.slopes(at)[places] / size
+            return sign * self._slopes_at(at)[places] / size
 
         def rows(chosen: np.ndarray, kind: str) -> dict[str, object]:
             def excess(at: np.ndarray) -> np.ndarray:
@@ -116,8 +126,8 @@ class ReducedSearch:
                 return (rules.excess(self._observed) / sizes)[chosen]
 
             def gradient(at: np.ndarray) -> np.ndarray:
-                gradients = (rules.gradients(self.slopes(at)) / sizes[:, None])[chosen]
-                return np.column_stack([gradients, np.zeros((len(gradients), int(extra)))])
+                gradients = (rules.gradients(self._slopes_at(at)) / sizes[:, None])[chosen]
+                return np.pad(gradients, ((0, 0), (0, 1))) if extra else gradients
 
             return {"type": kind, "fun": excess, "jac": gradient}
 
@@ -142,5 +152,4 @@ class ReducedSearch:
                 constraints=conditions,
                 options={"ftol": 1e-11, "maxiter": 40 + 10 * count},
             )
-        self.slopes(found.x)
-        return size
+        return found.x, size

@@ -157,7 +157,7 @@ class Simulation:
                 failures.append(failure)
         confirms = isinstance(failures[0], AuditError) and failures[0].limit == broken
         self._confirmed = broken if confirms and not self.structure.free else None
-        last = None if _cold.get() or solver != NAME else self._trail.last
+        last = self._warm_start if solver == NAME else None
         stalled = isinstance(failures[0], ConvergenceError)
         if stalled and last and (point := self._from_afar(last, values)):
             return self.review(point)
@@ -167,16 +167,21 @@ class Simulation:
         """A solution of the equations from the plant's own estimate, not yet audited."""
         return next(self._cold_start.roots(values))
 
+    @property
+    def _warm_start(self) -> Point | None:
+        return None if _cold.get() else self._trail.last
+
     def _parameters(self, like: Point, values: dict[str, float]) -> np.ndarray:
         parameters = like.parameters.copy()
         parameters[self._slots] = [values[name] for name in self._fixed]
         return parameters
 
     def _from_last(self, values: dict[str, float]) -> Point | None:
-        last = self._trail.last
-        if last is None or _cold.get():
+        last = self._warm_start
+        if last is None:
             return None
-        return self.solver.newton.solve(self._trail.predict(self._parameters(last, values)))
+        start, newton = self._trail.predict(self._parameters(last, values)), self.solver.newton
+        return newton.solve(start) or newton.solve_in_strides(last, start.parameters)
 
     def _from_afar(self, near: Point, values: dict[str, float]) -> Point | None:
         start = Point(near.unknowns, self._parameters(near, values))
@@ -192,8 +197,8 @@ class Simulation:
 
     def equations_solved(self, values: dict[str, float]) -> Point:
         """Not yet audited."""
-        point, last = self._from_last(values), self._trail.last
-        if not point and last and not _cold.get():
+        point, last = self._from_last(values), self._warm_start
+        if not point and last:
             # The last optimum is often far away, but a line search costs less than an estimate.
             start = Point(last.unknowns, self._parameters(last, values))
             point = self.solver.newton.solve_with_care(start)
@@ -201,10 +206,17 @@ class Simulation:
         self._trail.add(point)
         return point
 
-    def moved(self, near: Point, values: dict[str, float]) -> Point:
-        """The same, from a given point."""
-        start = Point(near.unknowns, self._parameters(near, values))
-        return self.solver.newton.solve(start) or self.converge(values)
+    def moved(
+        self, near: Point, values: dict[str, float], predicted: np.ndarray | None = None
+    ) -> Point:
+        """The same, from a given solution, or from what it predicts of the unknowns."""
+        newton, parameters = self.solver.newton, self._parameters(near, values)
+        start = near.unknowns if predicted is None else newton.inside(near.unknowns, predicted)
+        return (
+            newton.solve(Point(start, parameters))
+            or newton.solve_in_strides(near, parameters)
+            or self.converge(values)
+        )
 
     def solve_with(self, solver: str, start: Point) -> Point:
         self.model.write(start)
@@ -247,13 +259,21 @@ class Simulation:
 
     def slopes(self, point: Point, names: Sequence[str]) -> np.ndarray | None:
         """Exact d(observed)/d(name) in SI: a column for each fixed name. None if singular."""
+        found = self.moves_and_slopes(point, names)
+        return None if found is None else found[1]
+
+    def moves_and_slopes(
+        self, point: Point, names: Sequence[str]
+    ) -> tuple[np.ndarray, np.ndarray] | None:
+        """The same, after those of the unknowns."""
         residual, observed = self._tangents
         values, count = np.concatenate(point), len(point.unknowns)
         directions = np.zeros((len(names), len(values)))
-        directions[range(len(names)), [count + self.slots[name] for name in names]] = 1
+        for direction, name in zip(directions, names, strict=True):
+            direction[count + self.slots[name]] = 1
         forcing = np.array([residual(values, direction) for direction in directions])
         moves = self.solver.newton.response(point, forcing.T)
         if moves is None:
             return None
         directions[:, :count] = moves.T
-        return np.array([observed(values, direction) for direction in directions]).T
+        return moves, np.array([observed(values, direction) for direction in directions]).T

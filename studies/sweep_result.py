@@ -87,7 +87,7 @@ class SweepResult(Findings):
             )
         for name in set(self._job.labels) & set(columns):
             table[name] = table[name].map(as_written)
-        table.attrs["units"] = self._job.units
+        table.attrs["units"] = dict(self._job.units)
         return table
 
     @cached_property

@@ -66,7 +66,11 @@ def _job_and_plan(case: Case) -> tuple[Job, Plan]:
     goal = goal_of(case, specification) if optimised else None
     plan = plan_of(case, specification)
     names, labels = tuple(plan.names), tuple(plan.labels)
-    job = Job(specification, goal, case.solver or NAME, names, labels, plan.shape is None)
+    solver = case.solver or NAME
+    # A user's model starts from the values that it holds, which may change between sweeps.
+    anchored = solver == NAME and case.model is None
+    anchor = plan.nearest_to(specification.values) if anchored else None
+    job = Job(specification, goal, solver, names, labels, plan.shape is None, anchor)
     identity = (
         specification.datasheet.origin,
         sorted(
@@ -112,7 +116,7 @@ def _journal_for(case: Case, job: Job, total: int) -> tuple[Journal, list[str]]:
 
 
 def _batch_size(job: Job, total: int) -> int:
-    """Large enough to hide its cold start, and small enough to share out and to lose little."""
+    """Large enough to hide its start, and small enough to share out and to lose little."""
     smallest, largest = (2, 16) if job.goal or job.solver != NAME else (128, 512)
     return min(max(total // 32, smallest), largest)
 
@@ -132,5 +136,5 @@ def _solved(
     if workers == 1:
         yield from (solve_batch(job, batch, tick) for batch in batches)
         return
-    solve_batch(job, [(0, plan.changes(0), [])])  # compiles the model, for the workers to inherit
+    solve_batch(job, [(0, plan.changes(0), [])])  # the workers inherit the model and anchor
     yield from on_processes(job, batches, workers)

@@ -9,6 +9,7 @@ from harness import UnitHarness, feed, flowsheet
 from thermosheet.core import AuditError, InputError, SpecificationError
 from thermosheet.studies import optimize, run, sweep
 from thermosheet.studies.case import examples
+from thermosheet.studies.reduced_search import ReducedSearch
 from thermosheet.unit_models import Turbine
 
 HEAT_PUMP = examples()["heat-pump"].read_text(encoding="utf-8")
@@ -42,6 +43,18 @@ def test_a_closed_loop_runs_sweeps_swaps_and_optimises(command):
     assert best["condenser.min_approach"] == pytest.approx(3, abs=1e-4)
     with pytest.raises(AuditError, match="In `condenser`, the streams cross where `hot` starts"):
         run("heat-pump", {"discharge.pressure": 17})
+
+
+def test_one_study_leaves_no_default_or_range_to_the_next(written, monkeypatch):
+    case = written(HEAT_PUMP + "\n# A text of its own, so that its model is built here.\n")
+    run(case, {"condenser.heat_leak": "100 W"})
+    swapped = run(case, {"cop": 3.3}, free="discharge.pressure")
+    assert swapped["condenser.heat_leak"] == 0
+
+    case = written(HEAT_PUMP + "\n# Another.\n")
+    monkeypatch.setattr(ReducedSearch, "run", lambda *_: False)
+    pressure = optimize(case)._simulation.variables["discharge.pressure"]
+    assert pressure.lb > 0
 
 
 def test_claude_liquefier_meets_its_overall_balance():

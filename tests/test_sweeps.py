@@ -15,8 +15,8 @@ import pytest
 
 from thermosheet.cli import plot
 from thermosheet.core import InputError
-from thermosheet.flowsheets.linde_ideal import IdealLindeLiquefierData
 from thermosheet.studies import run, sweep
+from thermosheet.studies.simulation import Simulation
 
 IDEAL, SMALL = "linde-ideal", {"segments": 2}
 # Several batches, with some points that fail.
@@ -138,12 +138,12 @@ def test_a_killed_command_loses_no_finished_batch(command):
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 @pytest.mark.parametrize("workers", [1, 2])
 def test_a_programming_error_is_no_failed_point(monkeypatch, workers):
-    estimate = IdealLindeLiquefierData.estimate_flowsheet
+    solve = Simulation.solve
 
-    def faulty(plant):
-        return estimate(plant) if plant.mid_pressure.value == 40e5 else 1 / 0
+    def faulty(simulation, values, *solver):
+        return solve(simulation, values, *solver) if values["mid_pressure"] < 150e5 else 1 / 0
 
-    monkeypatch.setattr(IdealLindeLiquefierData, "estimate_flowsheet", faulty)
+    monkeypatch.setattr(Simulation, "solve", faulty)
     with pytest.raises(ZeroDivisionError):
         sweep(IDEAL, SMALL, over=GRID, workers=workers)
 

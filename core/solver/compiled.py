@@ -142,7 +142,13 @@ class CompiledModel:
             if leaf.is_variable_type() and (unit := leaf.get_units()) is not None:
                 by_unit[str(unit)].append(position)
         by_unit.pop("dimensionless", None)
-        self._unit_groups = [np.array(group) for group in by_unit.values()]
+        groups = list(by_unit.values())
+        self._by_unit = np.array([position for group in groups for position in group], dtype=int)
+        self._unit_starts = np.cumsum([0, *map(len, groups)])[:-1]
+        unit_numbers = np.full(len(leaves), len(groups))  # the last stands for no unit
+        for number, group in enumerate(groups):
+            unit_numbers[group] = number
+        self._unit_numbers = unit_numbers[: len(self.unknowns)]
 
         by_referee = defaultdict(list)
         for state in self._presolve.states:
@@ -242,11 +248,11 @@ class CompiledModel:
 
     def smallest_sizes(self, point: Point, unitless: float) -> np.ndarray:
         """The size below which each unknown counts as zero: small beside others of its unit."""
-        values = np.abs(np.concatenate(point))
-        sizes = np.full(len(values), float(unitless))
-        for group in self._unit_groups:
-            sizes[group] = 1e-3 * values[group].max() or unitless
-        return sizes[: len(self.unknowns)]
+        values = np.abs(np.concatenate(point)[self._by_unit])
+        sizes = np.zeros(len(self._unit_starts) + 1)
+        sizes[:-1] = 1e-3 * np.maximum.reduceat(values, self._unit_starts)
+        sizes[sizes == 0] = unitless
+        return sizes[self._unit_numbers]
 
     def flash(self, point: Point) -> np.ndarray | None:
         """The unknowns with every state made consistent, or None if one does not exist."""

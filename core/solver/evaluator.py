@@ -32,12 +32,14 @@ class MatrixEvaluator:
         self.entries = Evaluator(unknowns, parameters, matrix)
         pattern = matrix.sparsity()
         self.shape = matrix.shape
-        self.rows = np.array(pattern.row(), dtype=np.int32)
-        self.columns = np.array(pattern.get_col(), dtype=np.int32)
+        # NumPy indexes fastest with native integers, and SuperLU takes only short ones.
+        self.rows = np.array(pattern.row(), dtype=np.intp)
+        self.columns = np.array(pattern.get_col(), dtype=np.intp)
+        self._short_rows = self.rows.astype(np.int32)
         self._column_starts = np.array(pattern.colind(), dtype=np.int32)
 
     def matrix(self, entries: np.ndarray) -> csc_array:
-        return csc_array((entries, self.rows, self._column_starts), shape=self.shape)
+        return csc_array((entries, self._short_rows, self._column_starts), shape=self.shape)
 
     def row_sizes(self, entries: np.ndarray, sizes: np.ndarray) -> np.ndarray:
         """How large each row's terms are, when the unknowns have these sizes."""

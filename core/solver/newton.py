@@ -9,6 +9,8 @@ from .factorise import factorise
 
 # A residual counts as zero at this fraction of the size of its equation's terms.
 TOLERANCE = 1e-9
+_SHORTEST_STRIDE = 0.25
+_NUDGE = 1e-6
 
 
 class Newton:
@@ -26,6 +28,34 @@ class Newton:
         """Undamped steps, for a start that is close. None if they do not converge."""
         with np.errstate(all="ignore"):
             return self._accepted(self._full_steps(start))
+
+    def solve_in_strides(self, known: Point, parameters: np.ndarray) -> Point | None:
+        """From a solution too far away for `solve`. It needs no flash, so it is cheap to try."""
+        shift = parameters - known.parameters
+        remaining, stride = 1.0, 1.0
+        while stride >= _SHORTEST_STRIDE:
+            goal = max(remaining - stride, 0.0)
+            start = self._along_tangent(known, parameters - goal * shift)
+            if start is None:
+                return None
+            if not (solved := self.solve(start)):
+                stride /= 2
+            elif goal == 0:
+                return solved
+            else:
+                known, remaining = solved, goal
+        return None
+
+    def _along_tangent(self, known: Point, parameters: np.ndarray) -> Point | None:
+        """A plain step would judge old densities at new pressures, and may take a gas for wet."""
+        with np.errstate(all="ignore"):
+            if not known.unknowns.size or not self._linearise(known):
+                return None
+            nudged = known.parameters + _NUDGE * (parameters - known.parameters)
+            forcing = (self._residual(known.unknowns, nudged) - self._residual(*known)) / _NUDGE
+            predicted = self.inside(known.unknowns, known.unknowns - self._step(forcing))
+        self._factors = None
+        return Point(predicted, parameters)
 
     def solve_from_afar(self, start: Point, origin: np.ndarray | None = None) -> Point | None:
         """Everything in turn. `origin` are the parameters that the starting values belong to."""
@@ -66,10 +96,10 @@ class Newton:
     def _step(self, residual: np.ndarray) -> np.ndarray:
         return self._factors(residual / self._row_sizes) * self._sizes
 
-    def _inside(self, unknowns: np.ndarray, trial: np.ndarray) -> np.ndarray:
+    def inside(self, unknowns: np.ndarray, trial: np.ndarray) -> np.ndarray:
         """Stop short of a bound, where a logarithm or a quotient may be undefined."""
         lower, upper = self._model.lower, self._model.upper
-        if ((trial < lower) | (trial > upper)).any():
+        if np.count_nonzero((trial < lower) | (trial > upper)):
             trial = np.where(trial < lower, lower + 0.01 * (unknowns - lower), trial)
             trial = np.where(trial > upper, upper + 0.01 * (unknowns - upper), trial)
         return trial
@@ -87,16 +117,16 @@ class Newton:
             # Tolerances from a distant point say nothing about this one.
             if error <= 1 and np.abs((unknowns - self._base) / self._sizes).max() < 0.5:
                 # One more step is nearly free, and keeps noise out of predictions.
-                return Point(self._inside(unknowns, unknowns - self._step(residual)), parameters)
-            # A new Jacobian costs about four steps with the old one.
+                return Point(self.inside(unknowns, unknowns - self._step(residual)), parameters)
+            # A new Jacobian costs about three steps with the old one.
             steps_left = np.log(error) / np.log(previous / error) if iteration else 0
-            if error <= 1 or not 0 <= steps_left < 4:
+            if error <= 1 or not 0 <= steps_left < 3:
                 linearisations += 1
                 if linearisations > 8 or not self._linearise(Point(unknowns, parameters)):
                     return None
                 error = np.abs(residual / self._allowed).max()
             previous = error
-            unknowns = self._inside(unknowns, unknowns - self._step(residual))
+            unknowns = self.inside(unknowns, unknowns - self._step(residual))
         return None
 
     def _damped_steps(self, start: Point, offset: Any, iterations: int) -> Point | None:
@@ -114,7 +144,7 @@ class Newton:
             step = self._step(residual)
             length = np.linalg.norm(step / self._sizes)
             for damping in 0.5 ** np.arange(10):
-                trial = self._inside(unknowns, unknowns - damping * step)
+                trial = self.inside(unknowns, unknowns - damping * step)
                 # The referee agrees with the equations only to about 1e-7.
                 flashed = self._model.flash(Point(trial, parameters)) if length > 1e-4 else trial
                 if flashed is None:

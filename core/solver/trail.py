@@ -16,24 +16,28 @@ class Trail:
         self._axis = 0  # the parameter that measures the way along the line
         self._places: list[float] = []
         self._unknowns: list[np.ndarray] = []
+        self._on_line: np.ndarray | None = None  # the last prediction's parameters, if they were
 
     def _continues(self, parameters: np.ndarray) -> bool:
         """Whether these lie further along the line, by a step not much longer than the last."""
         if self.last is None or len(self._places) < 2:
             return False
-        step = parameters[self._axis] - self._places[-1]
+        if parameters is self._on_line:
+            return True
+        step = float(parameters[self._axis]) - self._places[-1]
         if not 0.2 < step / (self._places[-1] - self._places[-2]) < 3:
             return False
         miss = self.last.parameters + step * self._direction - parameters
-        return bool((np.abs(miss) <= 1e-9 * np.abs(parameters)).all())
+        return np.count_nonzero(np.abs(miss) <= 1e-9 * np.abs(parameters)) == len(miss)
 
     def predict(self, parameters: np.ndarray) -> Point:
         assert self.last is not None
         if not self._continues(parameters):
             return Point(self.last.unknowns, parameters)
+        self._on_line = parameters
         place, places = float(parameters[self._axis]), self._places
         weights = [
-            prod((place - other) / (known - other) for other in places if other != known)
+            prod([(place - other) / (known - other) for other in places if other != known])
             for known in places
         ]
         return Point(np.dot(weights, self._unknowns), parameters)
@@ -56,4 +60,4 @@ class Trail:
         if point.parameters.size:
             self._places = [*self._places, float(point.parameters[self._axis])][-_MOST_POINTS:]
             self._unknowns = [*self._unknowns, point.unknowns][-_MOST_POINTS:]
-        self.last = point
+        self.last, self._on_line = point, None

@@ -2,6 +2,7 @@
 
 import json
 import threading
+from bisect import bisect
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache, cached_property, lru_cache
@@ -55,6 +56,13 @@ def load_fluid(name: str) -> "Fluid":
 @cache
 def _load(name: str) -> "Fluid":
     return Fluid(name)
+
+
+def _interpolated(x: float, xs: list[float], ys: list[float]) -> float:
+    at = bisect(xs, x)
+    if not 0 < at < len(xs):
+        return ys[-1 if at else 0]
+    return ys[at - 1] + (ys[at] - ys[at - 1]) * (x - xs[at - 1]) / (xs[at] - xs[at - 1])
 
 
 class Fluid:
@@ -227,30 +235,30 @@ class Fluid:
         return pressure, found.enthalpy if fixed_temperature else enthalpy, *found[2:4]
 
     @cached_property
-    def _dome(self) -> tuple[np.ndarray, ...]:
+    def _dome(self) -> tuple[list[float], ...]:
         """Outside these densities a state is stable for certain. Rising in temperature."""
         rising = {name: values[::-1] for name, values in self.saturation.samples.items()}
         return (
-            rising["temperature_bubble"].copy(),
-            rising["density_bubble"] * 1.005,
-            rising["temperature_dew"].copy(),
-            rising["density_dew"] * 0.9,
+            rising["temperature_bubble"].tolist(),
+            (rising["density_bubble"] * 1.005).tolist(),
+            rising["temperature_dew"].tolist(),
+            (rising["density_dew"] * 0.9).tolist(),
         )
 
     def false_roots(self, values: np.ndarray) -> list[int]:
-        temperature, density = values[:, 2], values[:, 3]
+        """In plain Python, which beats NumPy on the few dozen states of a plant."""
         bubble, liquid, dew, vapour = self._dome
-        doubtful = (
-            (temperature < 1.002 * self.critical_temperature)
-            & (density < np.interp(temperature, bubble, liquid))
-            & (density > np.interp(temperature, dew, vapour, left=0))
-        ) | (density > 1.2 * liquid[0])
-        rows = doubtful.nonzero()[0]
-        return [
-            row
-            for row, state in zip(rows.tolist(), values[rows].tolist(), strict=True)
-            if not self._is_stable(*state)
-        ]
+        hottest, densest = 1.002 * self.critical_temperature, 1.2 * liquid[0]
+        found = []
+        for row, (pressure, enthalpy, temperature, density) in enumerate(values.tolist()):
+            doubtful = density > densest or (
+                temperature < hottest
+                and (temperature < dew[0] or density > _interpolated(temperature, dew, vapour))
+                and density < _interpolated(temperature, bubble, liquid)
+            )
+            if doubtful and not self._is_stable(pressure, enthalpy, temperature, density):
+                found.append(row)
+        return found
 
     def _is_stable(
         self, pressure: float, enthalpy: float, temperature: float, density: float

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ _SPARE_STARTS = 16
 _SPARE_SEARCHES = 4
 
 Start = tuple[dict[str, float], Point]
+_constraints_of = lru_cache(maxsize=8)(Constraints)
 
 
 class Optimum(NamedTuple):
@@ -34,7 +36,7 @@ class Optimum(NamedTuple):
 class Optimiser:
     def __init__(self, simulation: Simulation, goal: Goal) -> None:
         self._simulation, self._goal = simulation, goal
-        self._constraints = Constraints(simulation, goal)
+        self._constraints = _constraints_of(simulation, goal)
         self._names = [name for name, _, _ in goal.ranges]
         self._spans = np.array([upper - lower for _, lower, upper in goal.ranges])
 

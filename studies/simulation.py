@@ -211,9 +211,8 @@ class Simulation:
     ) -> Point:
         """The same, from a given solution, or from what it predicts of the unknowns."""
         newton, parameters = self.solver.newton, self._parameters(near, values)
-        start = near.unknowns if predicted is None else newton.inside(near.unknowns, predicted)
         return (
-            newton.solve(Point(start, parameters))
+            newton.solve(Point(near.unknowns, parameters), predicted)
             or newton.solve_in_strides(near, parameters)
             or self.converge(values)
         )

@@ -142,13 +142,7 @@ class CompiledModel:
             if leaf.is_variable_type() and (unit := leaf.get_units()) is not None:
                 by_unit[str(unit)].append(position)
         by_unit.pop("dimensionless", None)
-        groups = list(by_unit.values())
-        self._by_unit = np.array([position for group in groups for position in group], dtype=int)
-        self._unit_starts = np.cumsum([0, *map(len, groups)])[:-1]
-        unit_numbers = np.full(len(leaves), len(groups))  # the last stands for no unit
-        for number, group in enumerate(groups):
-            unit_numbers[group] = number
-        self._unit_numbers = unit_numbers[: len(self.unknowns)]
+        self._unit_groups = list(by_unit.values())
 
         by_referee = defaultdict(list)
         for state in self._presolve.states:
@@ -246,13 +240,17 @@ class CompiledModel:
             if not leaf.is_variable_type() and leaf() != value:
                 leaf.set_value(value)
 
-    def smallest_sizes(self, point: Point, unitless: float) -> np.ndarray:
+    def size_floors(self, unitless: float) -> casadi.SX:
         """The size below which each unknown counts as zero: small beside others of its unit."""
-        values = np.abs(np.concatenate(point)[self._by_unit])
-        sizes = np.zeros(len(self._unit_starts) + 1)
-        sizes[:-1] = 1e-3 * np.maximum.reduceat(values, self._unit_starts)
-        sizes[sizes == 0] = unitless
-        return sizes[self._unit_numbers]
+        values = casadi.fabs(casadi.vertcat(self.x, self.p))
+        sizes = unitless * casadi.SX.ones(values.numel())
+        for group in self._unit_groups:
+            largest = casadi.mmax(values[group])
+            sizes[group] = casadi.if_else(largest == 0, unitless, 1e-3 * largest)
+        return sizes[: len(self.unknowns), 0]
+
+    def smallest_sizes(self, point: Point, unitless: float) -> np.ndarray:
+        return self.evaluator(self.size_floors(unitless))(*point)
 
     def flash(self, point: Point) -> np.ndarray | None:
         """The unknowns with every state made consistent, or None if one does not exist."""

@@ -1,5 +1,7 @@
 """Calls a compiled function without the cost of converting its arguments."""
 
+from functools import cached_property
+
 import casadi
 import numpy as np
 from scipy.sparse import csc_array
@@ -29,7 +31,7 @@ class MatrixEvaluator:
     """The same for a sparse matrix."""
 
     def __init__(self, unknowns: casadi.SX, parameters: casadi.SX, matrix: casadi.SX) -> None:
-        self.entries = Evaluator(unknowns, parameters, matrix)
+        self._symbols, self.expression = (unknowns, parameters), matrix
         pattern = matrix.sparsity()
         self.shape = matrix.shape
         # NumPy indexes fastest with native integers, and SuperLU takes only short ones.
@@ -37,6 +39,10 @@ class MatrixEvaluator:
         self.columns = np.array(pattern.get_col(), dtype=np.intp)
         self._short_rows = self.rows.astype(np.int32)
         self._column_starts = np.array(pattern.colind(), dtype=np.int32)
+
+    @cached_property
+    def entries(self) -> Evaluator:
+        return Evaluator(*self._symbols, self.expression)
 
     def matrix(self, entries: np.ndarray) -> csc_array:
         return csc_array((entries, self._short_rows, self._column_starts), shape=self.shape)

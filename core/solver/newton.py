@@ -1,11 +1,15 @@
 """Square problems: sparse Newton, then Newton with a line search, then continuation."""
 
+from functools import cached_property
 from typing import Any
 
+import casadi
 import numpy as np
 
 from .compiled import CompiledModel, Point
+from .evaluator import Evaluator
 from .factorise import factorise
+from .translate import column
 
 # A residual counts as zero at this fraction of the size of its equation's terms.
 TOLERANCE = 1e-9
@@ -24,9 +28,11 @@ class Newton:
     def forget(self) -> None:
         self._factors = None
 
-    def solve(self, start: Point) -> Point | None:
-        """Undamped steps, for a start that is close. None if they do not converge."""
+    def solve(self, start: Point, predicted: np.ndarray | None = None) -> Point | None:
+        """Undamped steps, for a start or a prediction that is close. None if they fail."""
         with np.errstate(all="ignore"):
+            if predicted is not None:
+                start = Point(self._inside(start.unknowns, predicted), start.parameters)
             return self._accepted(self._full_steps(start))
 
     def solve_in_strides(self, known: Point, parameters: np.ndarray) -> Point | None:
@@ -53,7 +59,7 @@ class Newton:
                 return None
             nudged = known.parameters + _NUDGE * (parameters - known.parameters)
             forcing = (self._residual(known.unknowns, nudged) - self._residual(*known)) / _NUDGE
-            predicted = self.inside(known.unknowns, known.unknowns - self._step(forcing))
+            predicted = self._inside(known.unknowns, known.unknowns - self._step(forcing))
         self._factors = None
         return Point(predicted, parameters)
 
@@ -76,27 +82,36 @@ class Newton:
             return None
         return point
 
+    @cached_property
+    def _scaled_jacobian(self) -> Evaluator:
+        """The sizes of unknowns and rows, the residuals allowed, then the scaled entries.
+
+        Compiled with the Jacobian, since NumPy would take longer over these than CasADi over that.
+        """
+        model, jacobian = self._model, self._model.jacobian
+        magnitudes, terms = casadi.fabs(model.x), casadi.fabs(jacobian.expression)
+        sizes = casadi.fmax(magnitudes, model.size_floors(unitless=1e-3))
+        row_sizes = terms @ sizes
+        # The cap stops an infinite slope at zero from excusing a large residual.
+        allowed = TOLERANCE * (terms @ magnitudes) + casadi.fmin(TOLERANCE * row_sizes, 1e-7)
+        scaled = casadi.diag(1 / row_sizes) @ jacobian.expression @ casadi.diag(sizes)
+        return model.evaluator(column([sizes, row_sizes, allowed, casadi.vec(scaled.nz[:])]))
+
     def _linearise(self, point: Point) -> bool:
         """Factorise the Jacobian, scaled so that pivots are compared fairly."""
-        model, jacobian = self._model, self._model.jacobian
-        self._factors = None
-        entries = jacobian.entries(*point)
-        self._base = point.unknowns
-        self._sizes = np.maximum(np.abs(self._base), model.smallest_sizes(point, unitless=1e-3))
-        self._row_sizes = jacobian.row_sizes(entries, self._sizes)
-        if not 0 < self._row_sizes.min() <= self._row_sizes.max() < np.inf:
+        self._factors, self._base = None, point.unknowns
+        found, count = self._scaled_jacobian(*point), len(point.unknowns)
+        self._sizes, self._row_sizes = found[:count], found[count : 2 * count]
+        self._allowed, entries = found[2 * count : 3 * count], found[3 * count :]
+        if np.count_nonzero(np.isfinite(found)) < len(found):  # also if a row is all zeros
             return False
-        # The cap stops an infinite slope at zero from excusing a large residual.
-        self._allowed = TOLERANCE * jacobian.row_sizes(entries, self._base)
-        self._allowed += np.minimum(TOLERANCE * self._row_sizes, 1e-7)
-        entries *= self._sizes[jacobian.columns] / self._row_sizes[jacobian.rows]
-        self._factors = factorise(jacobian, entries)
+        self._factors = factorise(self._model.jacobian, entries)
         return self._factors is not None
 
     def _step(self, residual: np.ndarray) -> np.ndarray:
         return self._factors(residual / self._row_sizes) * self._sizes
 
-    def inside(self, unknowns: np.ndarray, trial: np.ndarray) -> np.ndarray:
+    def _inside(self, unknowns: np.ndarray, trial: np.ndarray) -> np.ndarray:
         """Stop short of a bound, where a logarithm or a quotient may be undefined."""
         lower, upper = self._model.lower, self._model.upper
         if np.count_nonzero((trial < lower) | (trial > upper)):
@@ -117,7 +132,7 @@ class Newton:
             # Tolerances from a distant point say nothing about this one.
             if error <= 1 and np.abs((unknowns - self._base) / self._sizes).max() < 0.5:
                 # One more step is nearly free, and keeps noise out of predictions.
-                return Point(self.inside(unknowns, unknowns - self._step(residual)), parameters)
+                return Point(self._inside(unknowns, unknowns - self._step(residual)), parameters)
             # A new Jacobian costs about three steps with the old one.
             steps_left = np.log(error) / np.log(previous / error) if iteration else 0
             if error <= 1 or not 0 <= steps_left < 3:
@@ -126,7 +141,7 @@ class Newton:
                     return None
                 error = np.abs(residual / self._allowed).max()
             previous = error
-            unknowns = self.inside(unknowns, unknowns - self._step(residual))
+            unknowns = self._inside(unknowns, unknowns - self._step(residual))
         return None
 
     def _damped_steps(self, start: Point, offset: Any, iterations: int) -> Point | None:
@@ -144,7 +159,7 @@ class Newton:
             step = self._step(residual)
             length = np.linalg.norm(step / self._sizes)
             for damping in 0.5 ** np.arange(10):
-                trial = self.inside(unknowns, unknowns - damping * step)
+                trial = self._inside(unknowns, unknowns - damping * step)
                 # The referee agrees with the equations only to about 1e-7.
                 flashed = self._model.flash(Point(trial, parameters)) if length > 1e-4 else trial
                 if flashed is None:

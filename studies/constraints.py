@@ -14,9 +14,8 @@ from .simulation import Simulation
 
 # A constraint is met, or holds the optimum, within this fraction of its size.
 CLOSE = 1e-5
-# The place of a constant zero, which is appended to the observed values.
+# The place of a constant zero, as if it followed the observed values.
 ZERO = -1
-_NOTHING = np.zeros(1)
 
 
 @dataclass(frozen=True)
@@ -27,6 +26,30 @@ class Rule:
     unit: Unit  # of its bound
     direction: int  # 1 if raising the bound tightens it, -1 if that eases it
     requirement: Requirement | None = None
+
+
+class Rows:
+    """Differences of observed values, each less a constant and over its size."""
+
+    def __init__(self, places: np.ndarray, constant: np.ndarray, sizes: np.ndarray) -> None:
+        """`places` has two rows: what is added, and what is subtracted."""
+        # A zero is read at its partner's place, with no weight, so that no stray NaN gets in.
+        self._plus, self._minus = np.where(places == ZERO, places[::-1], places)
+        self._added, self._subtracted = (places != ZERO) / sizes
+        self._constant = constant / sizes
+
+    def __len__(self) -> int:
+        return len(self._constant)
+
+    def excess(self, observed: np.ndarray) -> np.ndarray:
+        return self._difference(observed) - self._constant
+
+    def gradients(self, slopes: np.ndarray) -> np.ndarray:
+        return self._difference(slopes.T).T
+
+    def _difference(self, values: np.ndarray) -> np.ndarray:
+        plus, minus = values.take(self._plus, -1), values.take(self._minus, -1)
+        return plus * self._added - minus * self._subtracted
 
 
 class Constraints:
@@ -64,6 +87,9 @@ class Constraints:
         table = np.array(self._rows, dtype=float).reshape(-1, 5).T
         self.plus, self.minus = table[0].astype(int), table[1].astype(int)
         self.constant, self.equality, self._sizes = table[2], table[3] > 0, table[4]
+        self._pairs = np.array([self.plus, self.minus])
+        unscaled = Rows(self._pairs, self.constant, np.ones(len(self.constant)))
+        self.excess, self.gradients = unscaled.excess, unscaled.gradients
 
     def _places(self, name: str, extreme: str = "") -> list[int]:
         place = self._simulation.term_places.get((name, extreme), self._simulation.places[name])
@@ -90,13 +116,8 @@ class Constraints:
                 rule, pair[::direction], direction * bound, max(abs(bound), unit.scale[0] / 10)
             )
 
-    def excess(self, observed: np.ndarray) -> np.ndarray:
-        values = np.concatenate((observed, _NOTHING))
-        return values[self.plus] - values[self.minus] - self.constant
-
-    def gradients(self, slopes: np.ndarray) -> np.ndarray:
-        slopes = np.concatenate((slopes, np.zeros((1, slopes.shape[1]))))
-        return slopes[self.plus] - slopes[self.minus]
+    def scaled(self, chosen: np.ndarray, sizes: np.ndarray) -> Rows:
+        return Rows(self._pairs[:, chosen], self.constant[chosen], sizes[chosen])
 
     def slack(self, observed: np.ndarray) -> np.ndarray:
         """Each row's excess over its size. An equality has none to spare."""

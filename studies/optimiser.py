@@ -18,6 +18,7 @@ from .full_search import full_search
 from .reduced_search import ReducedSearch
 from .request import Goal, Requirement
 from .simulation import Simulation, Solution
+from .trials import Trials
 
 # How many more starts are tried when the equations, or the search, fail from the first.
 _SPARE_STARTS = 16
@@ -65,10 +66,11 @@ class Optimiser:
         found, tried, failures = [], [], []
         for start, point in islice(self._starts(values), self._goal.starts + _SPARE_SEARCHES):
             tried.append((start, point))
-            search = ReducedSearch(self._simulation, self._goal, self._constraints, start)
+            trials = Trials(self._simulation, self._goal, start, point)
+            search = ReducedSearch(trials, self._constraints)
             try:
-                if search.run(point):
-                    found.append(self._accept(search.point, search.values, True, search.prices))
+                if search.run():
+                    found.append(self._accept(trials.point, trials.values, True, search.prices))
             except SolveError as failure:
                 failures.append(failure)
             if found and len(tried) >= self._goal.starts:

@@ -6,150 +6,116 @@ It needs no Hessian, whose compilation would cost more than most whole searches.
 import warnings
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import fmin_slsqp
 
-from ..core.errors import SolveError
-from ..core.solver.compiled import Point
-from ..core.solver.tangent import Tangent
 from .constraints import Constraints, Rule
-from .request import Goal
-from .simulation import Simulation
+from .trials import LostError, Trials
 
-_MOST_FAILURES = 8
-
-
-class _LostError(Exception):
-    """The equations have no solution where the search keeps going."""
+# What a trial costs if it does not solve, on the objective's scale.
+_PENALTY = 1e3
 
 
 class ReducedSearch:
-    """The variables go from 0 to 1 across their ranges. One more bounds the objective's terms."""
-
-    def __init__(
-        self, simulation: Simulation, goal: Goal, constraints: Constraints, values: dict[str, float]
-    ) -> None:
-        self._simulation, self._constraints, self.values = simulation, constraints, values
-        self._names = [name for name, _, _ in goal.ranges]
-        self._lower, upper = np.array([span[1:] for span in goal.ranges]).T
-        self._spans = upper - self._lower
-        self._failures, self._solved = 0, False
-        self._position: list[float] = []
-        self._tangent: Tangent | None = None
-        self._tangent_before: Tangent | None = None
+    def __init__(self, trials: Trials, constraints: Constraints) -> None:
+        self._trials, self._constraints = trials, constraints
         self.prices: dict[Rule, float] = {}
 
-    def _visit(self, point: Point, position: np.ndarray) -> None:
-        self.point, self._solved_position = point, position
-        self._observed = self._simulation.observe(point)
-        self._slopes: np.ndarray | None = None
-
-    def _solves_at(self, position: np.ndarray) -> bool:
-        shares = [min(max(share, 0.0), 1.0) for share in position.tolist()[: len(self._names)]]
-        if shares != self._position:
-            self._position = shares
-            position = np.array([round(s) if abs(s - 0.5) > 0.5 - 1e-9 else s for s in shares])
-            inputs = (self._lower + position * self._spans).tolist()
-            values = self.values | dict(zip(self._names, inputs, strict=True))
-            tangent = self._tangent
-            predicted = None if tangent is None else tangent.predict(position, self._tangent_before)
-            try:
-                self._visit(self._simulation.moved(self.point, values, predicted), position)
-                self.values, self._solved = values, True
-            except SolveError:
-                self._solved, self._failures = False, self._failures + 1
-                if self._failures > _MOST_FAILURES:
-                    raise _LostError from None
-        return self._solved
-
-    def _slopes_at(self, position: np.ndarray) -> np.ndarray:
-        """Of the observed values, per range."""
-        if not self._solves_at(position):
-            raise _LostError
-        if self._slopes is None:
-            found = self._simulation.moves_and_slopes(self.point, self._names)
-            if found is None:
-                raise _LostError
-            moves, self._slopes = found[0] * self._spans, found[1] * self._spans
-            self._tangent_before = self._tangent
-            self._tangent = Tangent(self._solved_position, self.point.unknowns, moves)
-        return self._slopes
-
-    def run(self, start: Point) -> bool:
-        """Leaves its last solved trial in `values` and `point`. True if no slope is left there."""
-        position = (
-            np.array([self.values[name] for name in self._names]) - self._lower
-        ) / self._spans
-        self._visit(start, position)
-        self._position, self._solved = position.tolist(), True
+    def run(self) -> bool:
+        """True if no slope is left at its last solved trial, whose `prices` it then has."""
+        trials, constraints = self._trials, self._constraints
         try:
             for _ in range(3):  # a restart renews the scales and the curvature
-                position, size = self._descend(np.array(self._position))
-                slopes = self._slopes_at(position)
-                if not self._constraints.slack(self._observed).min() > -1e-6:
+                descent = _Descent(trials, constraints)
+                slopes = trials.slopes_at(descent.run())
+                if not constraints.slack(trials.observed).min() > -1e-6:
                     return False
-                self.prices, unexplained = self._constraints.prices(self._observed, slopes)
-                if unexplained < 1e-4 * size:
+                self.prices, unexplained = constraints.prices(trials.observed, slopes)
+                if unexplained < 1e-4 * descent.size:
                     return True
-        except _LostError:
+        except LostError:
             pass
         return False
 
-    def _descend(self, position: np.ndarray) -> tuple[np.ndarray, float]:
-        """Where it ends, and the scale of the objective."""
-        rules, count = self._constraints, len(position)
-        slopes, places, sign = self._slopes_at(position), rules.objective, rules.sign
-        values = sign * self._observed[places]
+
+class _Descent:
+    """One call of SLSQP, scaled at its start. If the objective is the greatest of several terms,
+    one more variable bounds them, and is minimised."""
+
+    def __init__(self, trials: Trials, rules: Constraints) -> None:
+        self._trials, self._rules = trials, rules
+        slopes, observed = trials.slopes_at(trials.position), trials.observed
+        terms = rules.sign * observed[rules.objective]
+        greatest = int(terms.argmax())
+        steepest = np.abs(slopes[rules.objective[greatest]]).max()
         # Scaled so that the first step crosses a third of a range at most.
-        size = (
-            max(3 * np.abs(slopes[places[values.argmax()]]).max(), 0.1 * np.abs(values).max())
-            or 1.0
-        )
-        used = ~rules.pinned(self._observed, slopes)
+        self.size = float(max(3 * steepest, 0.1 * np.abs(terms).max()) or 1.0)
+        self._first = float(terms[greatest]) / self.size
+        self._weight, self._has_ceiling = rules.sign / self.size, len(terms) > 1
+
+        used = ~rules.pinned(observed, slopes)
         used[: rules.range_rows] = False
-        sizes = np.abs(
-            np.column_stack([rules.gradients(slopes), rules.excess(self._observed)])
-        ).max(1)
+        sizes = np.maximum(np.abs(rules.gradients(slopes)).max(1), np.abs(rules.excess(observed)))
         sizes[sizes == 0] = 1
-        extra = len(places) > 1
+        self._equal = rules.scaled(used & rules.equality, sizes)
+        self._above = rules.scaled(used & ~rules.equality, sizes)
 
-        def terms(at: np.ndarray) -> np.ndarray:
-            if not self._solves_at(at):
-                return np.full(len(places), values.max() / size + 1e3)
-            return sign * self._observed[places] / size
-
-        def term_slopes(at: np.ndarray) -> np.ndarray:
-            return sign * self._slopes_at(at)[places] / size
-
-        def rows(chosen: np.ndarray, kind: str) -> dict[str, object]:
-            def excess(at: np.ndarray) -> np.ndarray:
-                self._solves_at(at)
-                return (rules.excess(self._observed) / sizes)[chosen]
-
-            def gradient(at: np.ndarray) -> np.ndarray:
-                gradients = (rules.gradients(self._slopes_at(at)) / sizes[:, None])[chosen]
-                return np.pad(gradients, ((0, 0), (0, 1))) if extra else gradients
-
-            return {"type": kind, "fun": excess, "jac": gradient}
-
-        kinds = (used & ~rules.equality, "ineq"), (used & rules.equality, "eq")
-        conditions = [rows(*kind) for kind in kinds if kind[0].any()]
-        if extra:
-            conditions.append(
-                {
-                    "type": "ineq",
-                    "fun": lambda at: at[-1] - terms(at),
-                    "jac": lambda at: np.column_stack([-term_slopes(at), np.ones(len(places))]),
-                }
-            )
+    def run(self) -> np.ndarray:
+        start, count = self._trials.position, len(self._trials.position)
+        equal, above = len(self._equal) > 0, len(self._above) > 0 or self._has_ceiling
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Values in x were outside bounds")
-            found = minimize(
-                lambda at: at[-1] if extra else terms(at)[0],
-                np.append(position, [values.max() / size] * extra),
-                jac=lambda at: np.eye(count + 1)[-1] if extra else term_slopes(at)[0],
-                method="SLSQP",
-                bounds=[(0, 1)] * count + [(None, None)] * extra,
-                constraints=conditions,
-                options={"ftol": 1e-11, "maxiter": 40 + 10 * count},
+            return fmin_slsqp(
+                self._objective,
+                np.append(start, self._first) if self._has_ceiling else start,
+                fprime=self._objective_slopes,
+                f_eqcons=self._equalities if equal else None,
+                fprime_eqcons=self._equality_slopes if equal else None,
+                f_ieqcons=self._inequalities if above else None,
+                fprime_ieqcons=self._inequality_slopes if above else None,
+                bounds=[(0, 1)] * count + [(-np.inf, np.inf)] * self._has_ceiling,
+                acc=1e-11,
+                iter=40 + 10 * count,
+                iprint=0,
             )
-        return found.x, size
+
+    def _objective(self, at: np.ndarray) -> float:
+        if self._has_ceiling:
+            return at[-1]
+        if not self._trials.solves_at(at):
+            return self._first + _PENALTY
+        return self._weight * self._trials.observed[self._rules.objective[0]]
+
+    def _objective_slopes(self, at: np.ndarray) -> np.ndarray:
+        if self._has_ceiling:
+            return np.eye(len(at))[-1]
+        return self._weight * self._trials.slopes_at(at)[self._rules.objective[0]]
+
+    def _equalities(self, at: np.ndarray) -> np.ndarray:
+        self._trials.solves_at(at)
+        return self._equal.excess(self._trials.observed)
+
+    def _equality_slopes(self, at: np.ndarray) -> np.ndarray:
+        gradients = self._equal.gradients(self._trials.slopes_at(at))
+        return _with_column(gradients, 0) if self._has_ceiling else gradients
+
+    def _inequalities(self, at: np.ndarray) -> np.ndarray:
+        solved = self._trials.solves_at(at)
+        excess = self._above.excess(self._trials.observed)
+        if not self._has_ceiling:
+            return excess
+        terms = self._weight * self._trials.observed[self._rules.objective]
+        if not solved:
+            terms[:] = self._first + _PENALTY
+        return np.concatenate((excess, at[-1] - terms))
+
+    def _inequality_slopes(self, at: np.ndarray) -> np.ndarray:
+        slopes = self._trials.slopes_at(at)
+        gradients = self._above.gradients(slopes)
+        if not self._has_ceiling:
+            return gradients
+        terms = self._weight * slopes[self._rules.objective]
+        return np.concatenate((_with_column(gradients, 0), _with_column(-terms, 1)))
+
+
+def _with_column(matrix: np.ndarray, value: float) -> np.ndarray:
+    return np.column_stack((matrix, np.full(len(matrix), value)))

@@ -8,7 +8,6 @@ from threading import RLock
 from typing import Any, NamedTuple
 from weakref import WeakSet
 
-import casadi
 import numpy as np
 from idaes.core import FlowsheetBlock
 from pyomo.environ import ConcreteModel
@@ -17,7 +16,7 @@ from ..core.audit import Kind, refuse_false_roots
 from ..core.datasheet import Datasheet, Specification
 from ..core.errors import AuditError, ConvergenceError, InfeasibleError, SolveError, listing
 from ..core.solver.compiled import CompiledModel, Point
-from ..core.solver.evaluator import Evaluator
+from ..core.solver.derivatives import Derivatives, Differentiator
 from ..core.solver.external import solve_externally
 from ..core.solver.model_solver import ModelSolver
 from ..core.solver.plugin import NAME, get_solver
@@ -245,34 +244,14 @@ class Simulation:
         return Solution(point, observed, warnings)
 
     @cached_property
-    def _tangents(self) -> tuple[Evaluator, Evaluator]:
-        """How the residual, and all that is observed up to the limits, change along a direction."""
-        model = self.model
+    def _differentiate(self) -> Differentiator:
         limits = sum(check.kind == Kind.LIMIT for check in self.audit.checks)
-        both = casadi.vertcat(model.x, model.p)
-        direction = casadi.SX.sym("direction", both.numel())
-        by_parameters = casadi.jtimes(model.residual, model.p, direction[model.x.numel() :])
-        by_both = casadi.jtimes(model.observed[: self.audit_start + limits], both, direction)
-        residual, observed = (casadi.densify(each) for each in (by_parameters, by_both))
-        return Evaluator(both, direction, residual), Evaluator(both, direction, observed)
+        return Differentiator(self.model, self.solver.newton, self.audit_start + limits)
+
+    def derivatives(self, point: Point, names: Sequence[str]) -> Derivatives | None:
+        """Of all that is observed up to the limits, by fixed names, in SI. None if singular."""
+        return self._differentiate(point, [self.slots[name] for name in names])
 
     def slopes(self, point: Point, names: Sequence[str]) -> np.ndarray | None:
-        """Exact d(observed)/d(name) in SI: a column for each fixed name. None if singular."""
-        found = self.moves_and_slopes(point, names)
-        return None if found is None else found[1]
-
-    def moves_and_slopes(
-        self, point: Point, names: Sequence[str]
-    ) -> tuple[np.ndarray, np.ndarray] | None:
-        """The same, after those of the unknowns."""
-        residual, observed = self._tangents
-        values, count = np.concatenate(point), len(point.unknowns)
-        directions = np.zeros((len(names), len(values)))
-        for direction, name in zip(directions, names, strict=True):
-            direction[count + self.slots[name]] = 1
-        forcing = np.array([residual(values, direction) for direction in directions])
-        moves = self.solver.newton.response(point, forcing.T)
-        if moves is None:
-            return None
-        directions[:, :count] = moves.T
-        return moves, np.array([observed(values, direction) for direction in directions]).T
+        found = self.derivatives(point, names)
+        return None if found is None else found.slopes

@@ -17,6 +17,12 @@ _SHORTEST_STRIDE = 0.25
 _NUDGE = 1e-6
 
 
+def _largest(values: np.ndarray) -> np.floating:
+    """In magnitude, or NaN if any is. On short arrays `argmax` is far quicker than `max`."""
+    magnitudes = np.abs(values)
+    return magnitudes[magnitudes.argmax()]
+
+
 class Newton:
     """Keeps its last factorisation, which usually serves the next point of a sweep as well."""
 
@@ -126,11 +132,11 @@ class Newton:
         previous, linearisations = np.inf, 0
         for iteration in range(40):
             residual = self._residual(unknowns, parameters)
-            error = np.abs(residual / self._allowed).max()
+            error = _largest(residual / self._allowed)
             if not error < np.inf:
                 return None
             # Tolerances from a distant point say nothing about this one.
-            if error <= 1 and np.abs((unknowns - self._base) / self._sizes).max() < 0.5:
+            if error <= 1 and _largest((unknowns - self._base) / self._sizes) < 0.5:
                 # One more step is nearly free, and keeps noise out of predictions.
                 return Point(self._inside(unknowns, unknowns - self._step(residual)), parameters)
             # A new Jacobian costs about three steps with the old one.
@@ -139,7 +145,7 @@ class Newton:
                 linearisations += 1
                 if linearisations > 8 or not self._linearise(Point(unknowns, parameters)):
                     return None
-                error = np.abs(residual / self._allowed).max()
+                error = _largest(residual / self._allowed)
             previous = error
             unknowns = self._inside(unknowns, unknowns - self._step(residual))
         return None
@@ -154,7 +160,7 @@ class Newton:
             if not unknowns.size or not self._linearise(Point(unknowns, parameters)):
                 return None
             residual = self._residual(unknowns, parameters) - offset
-            if np.abs(residual / self._allowed).max() <= 1:
+            if _largest(residual / self._allowed) <= 1:
                 return Point(unknowns, parameters)
             step = self._step(residual)
             length = np.linalg.norm(step / self._sizes)

@@ -1,0 +1,48 @@
+"""Exact derivatives of a solution by its parameters, from the implicit function theorem."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import casadi
+import numpy as np
+
+from .compiled import CompiledModel, Point
+from .evaluator import Evaluator
+from .newton import Newton
+from .translate import column
+
+
+class Derivatives(NamedTuple):
+    """`slopes` of the `observed` values, and `moves` of the unknowns, have a column a parameter."""
+
+    observed: np.ndarray
+    slopes: np.ndarray
+    moves: np.ndarray
+
+
+class Differentiator:
+    """For the first `count` of a model's observed values. One compilation serves any parameters."""
+
+    def __init__(self, model: CompiledModel, newton: Newton, count: int) -> None:
+        self._newton = newton
+        both, observed = casadi.vertcat(model.x, model.p), model.observed[:count]
+        direction = casadi.SX.sym("direction", both.numel())
+        by_parameters = casadi.jtimes(model.residual, model.p, direction[model.x.numel() :])
+        self._forcing = Evaluator(both, direction, column([by_parameters]))
+        self._observed = Evaluator(
+            both, direction, column([observed, casadi.jtimes(observed, both, direction)])
+        )
+
+    def __call__(self, point: Point, slots: Sequence[int]) -> Derivatives | None:
+        values, count = np.concatenate(point), len(point.unknowns)
+        directions = np.zeros((len(slots), len(values)))
+        for row, slot in enumerate(slots):
+            directions[row, count + slot] = 1
+        forcing = np.array([self._forcing(values, direction) for direction in directions])
+        moves = self._newton.response(point, forcing.T)
+        if moves is None:
+            return None
+        directions[:, :count] = moves.T
+        found = np.array([self._observed(values, direction) for direction in directions])
+        half = found.shape[1] // 2
+        return Derivatives(found[0, :half], found[:, half:].T, moves)

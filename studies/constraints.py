@@ -143,6 +143,8 @@ class Constraints:
         Also the slope that they leave unexplained, per range, which is zero at an optimum.
         """
         slack = self.slack(observed)
+        if len(self.objective) == 1 and not np.count_nonzero(slack < CLOSE):
+            return {}, float(np.linalg.norm(slopes[self.objective[0]]))
         active = np.flatnonzero((slack < CLOSE) & ~self.pinned(observed, slopes))
         rows = [(row, 1) for row in active] + [(row, -1) for row in active if self.equality[row]]
         gradients = self.gradients(slopes)

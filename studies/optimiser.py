@@ -129,7 +129,8 @@ class Optimiser:
         converged: bool,
         prices: dict[Rule, float] | None = None,
     ) -> Optimum:
-        if unmet := self._constraints.unmet(self._simulation.observe(point)):
+        required = self._goal.requirements
+        if required and (unmet := self._constraints.unmet(self._simulation.observe(point))):
             raise InfeasibleError(self._out_of_reach(unmet, values, point))
         solution = self._simulation.review(point)
         if not converged:

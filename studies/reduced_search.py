@@ -9,9 +9,11 @@ import numpy as np
 from scipy.optimize import fmin_slsqp
 
 from .constraints import Constraints, Rule
+from .line_search import line_search
 from .trials import LostError, Trials
 
-# What a trial costs if it does not solve, on the objective's scale.
+# On the objective's scale: the gain too small for another step, and the cost of a failed trial.
+_ACCURACY = 1e-11
 _PENALTY = 1e3
 
 
@@ -22,19 +24,38 @@ class ReducedSearch:
 
     def run(self) -> bool:
         """True if no slope is left at its last solved trial, whose `prices` it then has."""
-        trials, constraints = self._trials, self._constraints
+        trials, rules = self._trials, self._constraints
         try:
-            for _ in range(3):  # a restart renews the scales and the curvature
-                descent = _Descent(trials, constraints)
-                slopes = trials.slopes_at(descent.run())
-                if not constraints.slack(trials.observed).min() > -1e-6:
-                    return False
-                self.prices, unexplained = constraints.prices(trials.observed, slopes)
-                if unexplained < 1e-4 * descent.size:
+            if len(trials.position) == len(rules.objective) == 1:
+                size = _objective_size(trials, rules)
+                if self._is_optimum(line_search(trials, rules, size, _ACCURACY), size):
                     return True
+            for _ in range(3):  # a restart renews the scales and the curvature
+                descent = _Descent(trials, rules)
+                if self._is_optimum(descent.run(), descent.size):
+                    return True
+                if not self._is_feasible():
+                    break
         except LostError:
             pass
         return False
+
+    def _is_feasible(self) -> bool:
+        return self._constraints.slack(self._trials.observed).min() > -1e-6
+
+    def _is_optimum(self, position: np.ndarray, size: float) -> bool:
+        slopes = self._trials.slopes_at(position)
+        if not self._is_feasible():
+            return False
+        self.prices, unexplained = self._constraints.prices(self._trials.observed, slopes)
+        return unexplained < 1e-4 * size
+
+
+def _objective_size(trials: Trials, rules: Constraints) -> float:
+    """The scale on which a first step crosses a third of a range at most."""
+    terms = rules.sign * trials.observed[rules.objective]
+    slopes = trials.slopes_at(trials.position)[rules.objective[terms.argmax()]]
+    return float(max(3 * np.abs(slopes).max(), 0.1 * np.abs(terms).max()) or 1.0)
 
 
 class _Descent:
@@ -45,11 +66,8 @@ class _Descent:
         self._trials, self._rules = trials, rules
         slopes, observed = trials.slopes_at(trials.position), trials.observed
         terms = rules.sign * observed[rules.objective]
-        greatest = int(terms.argmax())
-        steepest = np.abs(slopes[rules.objective[greatest]]).max()
-        # Scaled so that the first step crosses a third of a range at most.
-        self.size = float(max(3 * steepest, 0.1 * np.abs(terms).max()) or 1.0)
-        self._first = float(terms[greatest]) / self.size
+        self.size = _objective_size(trials, rules)
+        self._first = float(terms.max()) / self.size
         self._weight, self._has_ceiling = rules.sign / self.size, len(terms) > 1
 
         used = ~rules.pinned(observed, slopes)
@@ -73,7 +91,7 @@ class _Descent:
                 f_ieqcons=self._inequalities if above else None,
                 fprime_ieqcons=self._inequality_slopes if above else None,
                 bounds=[(0, 1)] * count + [(-np.inf, np.inf)] * self._has_ceiling,
-                acc=1e-11,
+                acc=_ACCURACY,
                 iter=40 + 10 * count,
                 iprint=0,
             )

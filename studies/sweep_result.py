@@ -43,11 +43,17 @@ class SweepResult(Findings):
     def __len__(self) -> int:
         return len(self._plan)
 
-    def _rows(self) -> Iterator[dict[str, str]]:
+    def _rows(self, remarkable: bool = False) -> Iterator[dict[str, str]]:
+        """If `remarkable`, rows that plainly have nothing to say are passed over unread."""
         csv.field_size_limit(max(csv.field_size_limit(), 10_000_000))
         with self._journal.reading() as file:
             file.readline()
-            for row in csv.DictReader((line.decode() for line in file), self._job.columns):
+            lines = (
+                line.decode()
+                for line in file
+                if not (remarkable and line.rsplit(b",", 2)[0].endswith(b",ok,,"))
+            )
+            for row in csv.DictReader(lines, self._job.columns):
                 for name in self._job.labels:
                     row[name] = as_written(row[name])
                 yield row
@@ -176,7 +182,7 @@ class SweepResult(Findings):
         """For "message" and "warnings": the first rows that have one, and how many there are."""
         first: dict[str, list[dict[str, str]]] = {"message": [], "warnings": []}
         counts = dict.fromkeys(first, 0)
-        for row in self._rows():
+        for row in self._rows(remarkable=True):
             for column in filter(row.get, first):
                 counts[column] += 1
                 if counts[column] <= _MOST_REMARKS:

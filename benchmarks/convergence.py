@@ -8,12 +8,11 @@ by a calculation that does not use the plant's model.
 """
 
 import argparse
-import runpy
 import time
 from collections import Counter
-from pathlib import Path
 
 import numpy as np
+from cases import column, evaporator, linde, site, solvent, tower
 
 from thermosheet.core import ConvergenceError, ThermosheetError
 from thermosheet.studies import run
@@ -34,8 +33,8 @@ def outcome_of(plant, settings, free, confirm):
 
 def main():
     plants = {}
-    for path in sorted(Path(__file__).with_name("cases").glob("*.py")):
-        plants |= runpy.run_path(str(path))["PLANTS"]
+    for module in (linde, column, solvent, evaporator, tower, site):
+        plants |= module.PLANTS
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("plants", nargs="*", default=list(plants))
     parser.add_argument("--cases", type=int, default=200)

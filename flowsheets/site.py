@@ -257,6 +257,8 @@ class SiteData(PlantData):
     def checks(self) -> Iterator[Check]:
         supply, back = self.tower.outlet_state, self.tower.inlet_state
         steam = state_of(self.still.steam_inlet).temperature_dew
+        is_rated = not self.tower.cold_temperature.fixed
+        colder = "`tower_water_air_ratio`" if is_rated else "`tower_cold_temperature`"
         for stream in self._process:
             name = f"`{stream.name}`"
             if stream.is_hot:
@@ -268,7 +270,7 @@ class SiteData(PlantData):
                         f"cooling water can serve {name} at its {end} end",
                         (process - water - self.cooler_approach) / units.K,
                         f"{name}, at {{:.4g}} °C, is not `cooler_approach` above its cooling "
-                        "water, at {:.4g} °C. Lower `tower_cold_temperature`"
+                        f"water, at {{:.4g}} °C. Lower {colder}"
                         + " or `cooling_water_rise`." * (end == "warm")
                         + "." * (end == "cold"),
                         process / units.K - 273.15,

@@ -45,9 +45,13 @@ class Part:
         return {name: f"{self.name}_{name}" for name in (*names, *self.outputs)}
 
     def in_site_terms(self, text: str) -> str:
-        names = {**self.offered, **self.supplied}
+        names = {own: f"`{name}`" for own, name in self.offered.items()}
+        for own, name in self.supplied.items():
+            # Advice on a flow or a pressure has the wrong unit, or direction, for what steers it.
+            steered = f"the {own.replace('_', ' ')} (through `{name}`)"
+            names[own] = f"`{name}`" if name == _COLD else steered
         text = re.sub(r"[,;] or set `exchangers` to no", "", text)
-        return re.sub(r"`(\w+)`", lambda found: f"`{names.get(found[1], found[1])}`", text)
+        return re.sub(r"`(\w+)`", lambda found: names.get(found[1], found[0]), text)
 
     @contextmanager
     def speaking_for_the_site(self) -> Iterator[None]:

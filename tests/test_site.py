@@ -105,12 +105,23 @@ def test_rating_returns_the_design():
         ({"tower_cold_temperature": 28}, InfeasibleError, "Lower `tower_cold_temperature`"),
         ({"air_temperature": 38}, InfeasibleError, "wet bulb"),
         ({"still_steam_temperature": 50}, InfeasibleError, "Raise `still_steam_temperature`"),
+        (
+            {"tower_water_air_ratio": 15},
+            InfeasibleError,
+            r"Raise the air flow \(through `tower_water_air_ratio`\) well above \S+ kg/h",
+        ),
         ({"tower_pump_head": 0}, InfeasibleError, "`tower_pump_head`"),
     ],
 )
 def test_refusals_use_the_names_of_the_site(settings, error, words):
     with pytest.raises(error, match=words):
         run("site", settings)
+
+
+def test_a_rated_tower_is_not_told_to_lower_what_it_finds():
+    rated = {"air_temperature": 38, "tower_fill_height": 0.5}
+    with pytest.raises(InfeasibleError, match="Lower `tower_water_air_ratio`"):
+        run("site", rated, free="tower_cold_temperature")
 
 
 @pytest.fixture(scope="module")

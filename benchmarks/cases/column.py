@@ -12,6 +12,8 @@ from thermo.nrtl import NRTL_gammas
 
 from thermosheet.property_packages.nrtl_pairs import find_pair
 
+from . import between
+
 # Each with a number of stages and a feed stage, so that few models are built.
 COLUMNS = [
     ("Ethanol", "Water", 14, 8),
@@ -22,11 +24,6 @@ COLUMNS = [
     ("Benzene", "Toluene", 20, 10),
 ]
 TOP, BOTTOM = "distillate_fraction", "bottoms_fraction"
-
-
-def between(random, low, high):
-    """Evenly in the logarithm."""
-    return float(np.exp(random.uniform(np.log(low), np.log(high))))
 
 
 def draw_column(random):

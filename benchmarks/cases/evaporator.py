@@ -1,12 +1,16 @@
 """Random evaporators. Refusals are confirmed by hand balances on CoolProp's steam tables."""
 
+from collections import namedtuple
+
 import numpy as np
 from CoolProp.CoolProp import PropsSI
+from ht import Nusselt_laminar
 
+from thermosheet.property_packages import food
 
-def between(random, low, high):
-    """Evenly in the logarithm."""
-    return float(np.exp(random.uniform(np.log(low), np.log(high))))
+from . import between
+
+Cascade = namedtuple("Cascade", "flows span duties condensing boiling solids route")
 
 
 def draw_duty(random):
@@ -74,8 +78,8 @@ def saturated(celsius, quality):
     return PropsSI("H", "T", celsius + 273.15, "Q", quality, "Water")
 
 
-def hand_method(settings, steam):
-    """Steam and vapour flows over the mean vapour flow, with one coefficient for all effects."""
+def hand_method(settings, steam, resistances=1):
+    """The flows are of the steam and of each vapour. `resistances` share out the lift."""
     count, (feed, vapour) = settings.get("effects", 1), flows_of(settings)
     route = np.arange(count)[:: -1 if settings.get("feed_order") == "backward" else 1]
     used, shares, solids = np.full(count + 1, vapour / count), np.ones(count), np.empty(count)
@@ -102,8 +106,71 @@ def hand_method(settings, steam):
         used = np.maximum(flows, 1e-4 * vapour)
         used[1:] *= vapour / used[1:].sum()
         if settings.get("equal_areas") == "yes":
-            shares = 0.7 * shares + 0.3 * used[:-1] / used[:-1].mean()
-    return flows * count / vapour, span
+            lifts = used[:-1] * resistances
+            shares = 0.7 * shares + 0.3 * lifts / lifts.mean()
+    released = vapours[:-1] - saturated(dew[:-1], 0)
+    return Cascade(flows, span, flows[:-1] * released / 3600, dew[:-1], boiling, solids, route)
+
+
+def overall_coefficient(settings, boiling, lift, flow, solids, area):
+    """Nusselt's condensate film, the wall, and Chun and Seban's laminar or turbulent film."""
+    diameter, length = settings["tube_diameter"] / 1e3, settings["tube_length"]
+    bore = diameter - 2 * 0.0026
+    rest = 1 - settings["fat_fraction"]
+    shares = dict(
+        zip(food.SOLIDS, [1 - rest, 0.37 * rest, 0.545 * rest, 0, 0.085 * rest], strict=True)
+    )
+    ends = [{n: s * each for n, s in shares.items()} | {"water": 1 - each} for each in solids]
+    density, viscosity, conductivity, heat_capacity = (
+        np.mean([of(boiling + 273.15, each) for each in ends])
+        for of in (food.density, food.viscosity, food.conductivity, food.heat_capacity)
+    )
+    reynolds = 4 * flow / 3600 * diameter * length / (area * bore) / viscosity
+    prandtl = heat_capacity * viscosity / conductivity
+    nusselt = np.hypot(1.43 * reynolds ** (-1 / 3), 0.0036 * reynolds**0.4 * prandtl**0.65)
+    film = nusselt * conductivity * (9.81 * (density / viscosity) ** 2) ** (1 / 3)
+    resistance = diameter / bore / film + diameter / 34 * np.log(diameter / bore)
+    resistance += settings["fouling_resistance"]
+    steam, condensing = boiling + lift + 273.15, 1e4
+    water = [PropsSI(key, "T", steam, "Q", 0, "Water") for key in "DLV"]
+    latent = saturated(boiling + lift, 1) - saturated(boiling + lift, 0)
+    for _ in range(5):
+        wall = steam - lift / (1 + condensing * resistance)
+        condensing = Nusselt_laminar(steam, wall, 0, *water, latent, length)
+    return 1 / (resistance + 1 / condensing)
+
+
+def areas_needed(settings, cascade):
+    """With a cold feed heated at its logarithmic mean difference."""
+    flow, solids, entering = (
+        flows_of(settings)[0],
+        settings["feed_solids"],
+        settings["feed_temperature"],
+    )
+    areas = np.empty(len(cascade.route))
+    for at in cascade.route:
+        boiling, ends = cascade.boiling[at], (solids, cascade.solids[at])
+        lift, warming = cascade.condensing[at] - boiling, max(boiling - entering, 0)
+        heat = flow / 3600 * liquid(1, solids)
+        conductance = (cascade.duties[at] - heat * warming) / lift + heat * np.log1p(warming / lift)
+        area = settings["area"] / len(cascade.route)
+        for _ in range(4):
+            area = conductance / overall_coefficient(settings, boiling, lift, flow, ends, area)
+        areas[at] = area
+        flow, solids, entering = flow - cascade.flows[at + 1], ends[1], boiling
+    return areas
+
+
+def suffices(settings, steam):
+    """Whether all effects boil with this steam, within the area."""
+    resistances = 1
+    for _ in range(4):
+        cascade = hand_method(settings, steam, resistances)
+        if not (cascade.span > 0 and cascade.flows.min() > 0):
+            return False
+        areas = areas_needed(settings, cascade)
+        resistances = areas * (cascade.condensing - cascade.boiling) / cascade.flows[:-1]
+    return areas.sum() <= settings["area"]
 
 
 def confirm(settings, free, message):
@@ -119,9 +186,13 @@ def confirm(settings, free, message):
     steams = [given] if given else boiling + count * np.array([5, 10, 15])
     results = [hand_method(settings, steam) for steam in steams]
     if "no temperature lift" in message:
-        return not free and results[0][1] <= 0
-    if "flash" in message:
-        return all(flows.min() <= 0 for flows, _ in results)
+        return not free and results[0].span <= 0
+    if "flash" in message and all(each.flows.min() <= 0 for each in results):
+        return True
+    if free and ("would not boil" in message or "outside its range" in message):
+        with np.errstate(all="ignore"):
+            spans = np.geomspace(1, 250 - boiling, 25)
+            return not any(suffices(settings, boiling + span) for span in spans)
     return False
 
 

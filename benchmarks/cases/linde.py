@@ -3,13 +3,10 @@
 import numpy as np
 from CoolProp.CoolProp import PropsSI
 
+from . import between
+
 GASES = ["Air", "Nitrogen", "Argon", "Oxygen", "Methane"]
 APPROACHES = ["mid_return_approach", "low_return_approach"]
-
-
-def between(random, low, high):
-    """Evenly in the logarithm."""
-    return float(np.exp(random.uniform(np.log(low), np.log(high))))
 
 
 def draw_ideal(random):

@@ -6,12 +6,9 @@ import numpy as np
 from CoolProp.CoolProp import PropsSI
 from ht import turbulent_Dittus_Boelter
 
+from . import between
+
 SOLVENTS = ["Ethanol", "Methanol", "Toluene", "n-Hexane", "Water"]
-
-
-def between(random, low, high):
-    """Evenly in the logarithm."""
-    return float(np.exp(random.uniform(np.log(low), np.log(high))))
 
 
 def draw(random):

@@ -4,12 +4,9 @@ import numpy as np
 from CoolProp.CoolProp import HAPropsSI
 from scipy.integrate import trapezoid
 
+from . import between
+
 HEAT_CAPACITY = 4185
-
-
-def between(random, low, high):
-    """Evenly in the logarithm."""
-    return float(np.exp(random.uniform(np.log(low), np.log(high))))
 
 
 def draw(random):
@@ -38,42 +35,45 @@ def draw(random):
     return settings | {"duty": duty, "fill_height": height}, ["cold_temperature", "hot_temperature"]
 
 
+def merkel_number(settings, hot, cold):
+    """Poppe's pinch comes a little sooner, since the vapour brings its liquid enthalpy."""
+    pressure, ratio = 1e5 * settings["pressure"], settings["water_flow"] / settings["air_flow"]
+    enthalpy, humidity = (of_air(settings, name) for name in "HW")
+    water = np.linspace(cold, hot, 200)
+    surface = ("T", water + 273.15, "R", 1, "P", pressure)
+    rise = ratio * HEAT_CAPACITY * (water - cold)
+    force = HAPropsSI("H", *surface) - enthalpy - rise
+    if settings["method"] == "poppe":
+        gain = HAPropsSI("W", *surface) - humidity
+        exit_gain = np.interp(0, HAPropsSI("H", *surface) - enthalpy - rise[-1], gain)
+        force -= HEAT_CAPACITY * (gain * water - exit_gain * (water - cold))
+    return trapezoid(HEAT_CAPACITY / force, water) if force.min() > 0 else np.inf
+
+
+def of_air(settings, name):
+    air = "T", settings["air_temperature"] + 273.15, "R", settings["relative_humidity"]
+    return HAPropsSI(name, *air, "P", 1e5 * settings["pressure"])
+
+
 def confirm(settings, free, message):
     pressure, ratio = 1e5 * settings["pressure"], settings["water_flow"] / settings["air_flow"]
-    air = "T", settings["air_temperature"] + 273.15, "R", settings["relative_humidity"]
-    bulb, enthalpy, humidity = (HAPropsSI(name, *air, "P", pressure) for name in "BHW")
     hot, cold = (settings.get(f"{end}_temperature", np.nan) for end in ("hot", "cold"))
-
-    def merkel_number(hot, cold):
-        """Poppe's pinch comes a little sooner, since the vapour brings its liquid enthalpy."""
-        water = np.linspace(cold, hot, 200)
-        surface = ("T", water + 273.15, "R", 1, "P", pressure)
-        force = HAPropsSI("H", *surface) - enthalpy - ratio * HEAT_CAPACITY * (water - cold)
-        if settings["method"] == "poppe":
-            gain = HAPropsSI("W", *surface) - humidity
-            exit_gain = np.interp(0, HAPropsSI("H", *surface) - enthalpy - rise(hot, cold), gain)
-            force -= HEAT_CAPACITY * (gain * water - exit_gain * (water - cold))
-        return trapezoid(HEAT_CAPACITY / force, water) if force.min() > 0 else np.inf
-
-    def rise(hot, cold):
-        return ratio * HEAT_CAPACITY * (hot - cold)
-
     if "`hardness_limit`" in message:
         return settings["makeup_hardness"] >= settings["hardness_limit"]
     if "below the wet bulb" in message:
-        return (hot if "The hot water" in message else cold) + 273.15 <= bulb
+        return (hot if "The hot water" in message else cold) + 273.15 <= of_air(settings, "B")
     if "too little air" in message:
-        return merkel_number(hot, cold) == np.inf
+        return merkel_number(settings, hot, cold) == np.inf
     if not free:
         return False
     fill = settings["fill_height"] * settings["fill_coefficient"]
     fill *= ratio ** -settings["fill_exponent"]
     cooling = settings.get("duty", np.nan) * 3.6e6 / settings["water_flow"] / HEAT_CAPACITY
     if "freeze" in message:
-        return merkel_number(cooling + 0.02 if "duty" in settings else hot, 0.02) < fill
+        return merkel_number(settings, cooling + 0.02 if "duty" in settings else hot, 0.02) < fill
     if "close to boiling" in message and "duty" in settings:
         hottest = HAPropsSI("T", "psi_w", 0.85, "R", 1, "P", pressure) - 273.15
-        return merkel_number(hottest, hottest - cooling) > fill
+        return merkel_number(settings, hottest, hottest - cooling) > fill
     return False
 
 

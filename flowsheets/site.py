@@ -9,6 +9,7 @@ pinch targets recover never reaches the water, and is taken off the return.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, product
 from typing import Any
@@ -19,12 +20,14 @@ from pyomo.environ import Constraint, Var, units
 from ..core.audit import Audit, Check, limit
 from ..core.blocks import block_class, define, start_at
 from ..core.charts import Chart, Series
+from ..core.errors import InfeasibleError
 from ..core.formula import Expr
 from ..core.heat_integration.curves import pinch_charts
 from ..core.heat_integration.pinch_targets import PinchTargets, solved_streams
 from ..core.heat_integration.problem_table import ProblemTable
 from ..core.heat_integration.streams import HeatStream
 from ..core.solver.translate import evaluate
+from ..property_packages.humid_air import ZERO_CELSIUS
 from ..property_packages.pure_fluid import PureFluid
 from ..unit_models.heater import Heater
 from ..unit_models.mixer import Mixer
@@ -37,6 +40,8 @@ from .site_datasheets import PARTS, SITE, Part
 from .site_streams import evaporator_streams, still_streams
 
 BRANCHES = ("distillery", "still", "coolers")
+_LEAST_RANGE = 0.05  # K
+_WATER_HEAT_CAPACITY = 4185.0  # J/(kg K)
 
 
 class SiteData(PlantData):
@@ -194,9 +199,17 @@ class SiteData(PlantData):
         ]
 
     def estimate_flowsheet(self) -> None:
+        if not self.tower.cold_temperature.fixed:
+            # The load is not known yet. With none, the water is at its coldest, so a plant that
+            # refuses it would refuse the real water too. Frost can be judged only under load.
+            start_at(self.tower.cold_temperature, ZERO_CELSIUS + 1)
+            with suppress(InfeasibleError):
+                self._estimate_tower(_LEAST_RANGE, 1.0, self.tower.pressure.value)
+            self._estimate_round_the_loop()
+        self._estimate_round_the_loop()
+
+    def _estimate_round_the_loop(self) -> None:
         tower, supply = self.tower, self.supply_header.inlet_state
-        if not tower.cold_temperature.fixed:
-            self._estimate_tower(self.cooling_water_rise.value / 3, 1.0)
         cold = tower.cold_temperature.value
         warm = cold + self.cooling_water_rise.value
         pressure = tower.pressure.value + 9810 * (tower.pump_head.value + 1)
@@ -221,7 +234,11 @@ class SiteData(PlantData):
         )
         self._estimate_headers(supply, warm)
         back = self.recovered_heat.outlet_state
-        self._estimate_tower(max(back.temperature.value - cold, 0.05), back.flow_mass.value)
+        # The pump's work ends as heat, which can tip a tower that is nearly short of air.
+        pumping = (pressure - tower.pressure.value) / supply.dens_mass.value
+        gain = back.enth_mass.value - supply.enth_mass.value + pumping / tower.pump_efficiency.value
+        cooling_range = max(gain / _WATER_HEAT_CAPACITY, _LEAST_RANGE)
+        self._estimate_tower(cooling_range, back.flow_mass.value, back.pressure.value)
 
     def _estimate_headers(self, supply: Any, warm: float) -> None:
         coolers, branches = self.coolers, self._branches()
@@ -241,12 +258,11 @@ class SiteData(PlantData):
         copy_state(self.return_header.outlet_state, self.recovered_heat.inlet_state)
         _estimate_holding(self.recovered_heat, [(self.recovered_heat.heat_added(), -recovered)])
 
-    def _estimate_tower(self, cooling_range: float, flow: float) -> None:
+    def _estimate_tower(self, cooling_range: float, flow: float, pressure: float) -> None:
         tower = self.tower
+        given = tower.cooling_range, tower.water_flow, tower.inlet_state.pressure
         with PARTS[-1].speaking_for_the_site():
-            _estimate_holding(
-                tower, [(tower.cooling_range, cooling_range), (tower.water_flow, flow)]
-            )
+            _estimate_holding(tower, list(zip(given, (cooling_range, flow, pressure), strict=True)))
 
     def heat_streams(self) -> list[HeatStream]:
         """Of all three plants, with the utilities priced for one W during a year."""

@@ -12,10 +12,10 @@ from thermosheet.core.heat_integration.pinch_targets import solved_streams
 from thermosheet.studies import run
 
 from . import between
-from .tower import merkel_number, of_air
+from .tower import HEAT_CAPACITY, merkel_number, of_air
 
 # The site's defaults, which the cases keep.
-APPROACH, STORAGE, FILL_COEFFICIENT, FILL_EXPONENT = 3, 4, 1.5, 0.6
+APPROACH, STORAGE, FILL_COEFFICIENT, FILL_EXPONENT, PUMP_EFFICIENCY = 3, 4, 1.5, 0.6, 0.7
 
 
 def draw(random):
@@ -158,7 +158,8 @@ class HandSite:
         together = list(chain(*self.streams))
         groups = [together] if self.settings["heat_sharing"] == "yes" else self.streams
         cooling = sum(each[4] for each in together if each[1])
-        return self.rise * sum(map(self.cold_utility, groups)) / cooling
+        pumping = 9.81 * self.settings["tower_pump_head"] / PUMP_EFFICIENCY / HEAT_CAPACITY
+        return self.rise * sum(map(self.cold_utility, groups)) / cooling + pumping
 
     def fill_height(self, cold):
         return merkel_number(self.tower, cold + self.cooling_range, cold) / self.per_metre
@@ -195,6 +196,9 @@ def confirm(settings, free, message):
             site.room("Condenser V" if "`distillery`" in message else "Solvent condensing", True)
             < 0
         )
+    if "draw it all off" in message:
+        boiling = next(each[2] for each in site.streams[0] if each[0] == "Condenser V")
+        return settings["delivery_temperature"] >= boiling
     if "climb back" in message:
         lost = site.still(site.cold, site.rise)["water_pressure_drop"] / 9810
         return settings["tower_pump_head"] - lost < site.fill_height(site.cold)

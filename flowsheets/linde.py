@@ -37,6 +37,11 @@ class LindeLiquefierData(LindeCycleData):
     """
 
     datasheet = LINDE
+    overload = (
+        "coils",
+        "The coil is too narrow for this flow: its pressure losses spoil the yield, which calls "
+        "for yet more flow. It takes at least {} `coils`. Add some, or lower `liquid_flow`.",
+    )
     CONFIG = LindeCycleData.CONFIG()
     CONFIG.declare("low_pressure_stages", ConfigValue(default=3, domain=PositiveInt))
     CONFIG.declare("high_pressure_stages", ConfigValue(default=1, domain=PositiveInt))

@@ -40,6 +40,8 @@ class PlantData(UnitData):
     """Each input of the datasheet is a fixed variable, and each output a free one, all in SI."""
 
     datasheet: ClassVar[Datasheet]
+    # An input that sizes the plant, and what to say, with its least value, if it is too small.
+    overload: ClassVar[tuple[str, str]] = ("", "")
 
     def build(self) -> None:
         super().build()

@@ -23,6 +23,7 @@ from ..core.solver.plugin import NAME, get_solver
 from ..core.solver.trail import Trail
 from .cold_start import ColdStart
 from .model_view import ModelView
+from .overload import shrunk_from_larger
 
 # Simulations are shared between calls, and hold buffers.
 LOCK = RLock()
@@ -160,6 +161,8 @@ class Simulation:
         stalled = isinstance(failures[0], ConvergenceError)
         if stalled and last and (point := self._from_afar(last, values)):
             return self.review(point)
+        if stalled and solver == NAME and (point := shrunk_from_larger(self, values)):
+            return self.review(point)
         raise failures[0]
 
     def converge(self, values: dict[str, float]) -> Point:
@@ -170,7 +173,7 @@ class Simulation:
     def _warm_start(self) -> Point | None:
         return None if _cold.get() else self._trail.last
 
-    def _parameters(self, like: Point, values: dict[str, float]) -> np.ndarray:
+    def parameters(self, like: Point, values: dict[str, float]) -> np.ndarray:
         parameters = like.parameters.copy()
         parameters[self._slots] = [values[name] for name in self._fixed]
         return parameters
@@ -179,11 +182,11 @@ class Simulation:
         last = self._warm_start
         if last is None:
             return None
-        start, newton = self._trail.predict(self._parameters(last, values)), self.solver.newton
+        start, newton = self._trail.predict(self.parameters(last, values)), self.solver.newton
         return newton.solve(start) or newton.solve_in_strides(last, start.parameters)
 
     def _from_afar(self, near: Point, values: dict[str, float]) -> Point | None:
-        start = Point(near.unknowns, self._parameters(near, values))
+        start = Point(near.unknowns, self.parameters(near, values))
         return self.solver.newton.solve_from_afar(start, near.parameters)
 
     def start_from(self, point: Point | None) -> None:
@@ -199,7 +202,7 @@ class Simulation:
         point, last = self._from_last(values), self._warm_start
         if not point and last:
             # The last optimum is often far away, but a line search costs less than an estimate.
-            start = Point(last.unknowns, self._parameters(last, values))
+            start = Point(last.unknowns, self.parameters(last, values))
             point = self.solver.newton.solve_with_care(start)
         point = point or self.converge(values)
         self._trail.add(point)
@@ -209,7 +212,7 @@ class Simulation:
         self, near: Point, values: dict[str, float], predicted: np.ndarray | None = None
     ) -> Point:
         """The same, from a given solution, or from what it predicts of the unknowns."""
-        newton, parameters = self.solver.newton, self._parameters(near, values)
+        newton, parameters = self.solver.newton, self.parameters(near, values)
         return (
             newton.solve(Point(near.unknowns, parameters), predicted)
             or newton.solve_in_strides(near, parameters)

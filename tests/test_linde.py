@@ -286,3 +286,13 @@ def test_a_users_own_objective_on_an_embedded_plant():
     assert check_optimal_termination(get_solver().solve(model))
     assert value(plant.mid_pressure) == pytest.approx(63.88e5, rel=1e-3)
     assert audit(plant) == []
+
+
+def test_a_coil_past_its_turning_point_is_told_how_many_it_takes():
+    duty = {"fluid": "Nitrogen", "recirculation": 3.5, "high_pressure": 187, "mid_pressure": 87}
+    duty |= {"liquid_flow": 840, "heat_leak": 7800, "coil_length": 9.4}
+    free = ["mid_return_approach", "low_return_approach"]
+    with pytest.raises(InfeasibleError, match="at least") as refusal:
+        run("linde", duty | {"coils": 91}, free=free)
+    least = int(str(refusal.value).split("at least ")[1].split()[0])
+    assert run("linde", duty | {"coils": least}, free=free)["coil_length"] == pytest.approx(9.4)

@@ -12,6 +12,7 @@ from thermosheet.core import InfeasibleError, InputError
 from thermosheet.core.heat_integration.pinch_targets import solved_streams
 from thermosheet.flowsheets.site import Site
 from thermosheet.studies import optimize, run, sweep
+from thermosheet.studies.simulation import cold_starts
 
 SAVING = runpy.run_path(str(Path(__file__).parents[1] / "benchmarks" / "site_saving.py"))
 
@@ -155,3 +156,26 @@ def test_sharing_heat_saves_and_the_joint_choice_saves_more(joint):
 def test_the_command_plots(command):
     assert command("run", "site", "--plot", "site.png").code == 0
     assert Path("site.png").stat().st_size > 20_000
+
+
+def test_frost_is_judged_under_the_real_load():
+    """With little heat recovered, the load keeps the water liquid; a third of it would not."""
+    winter = {"air_temperature": -3, "relative_humidity": 0.2, "tower_fill_height": 1.5}
+    winter |= {"heat_sharing": "no", "dtmin": 25, "tower_water_air_ratio": 1.0}
+    with cold_starts():
+        result = run("site", winter, free="tower_cold_temperature")
+    assert 0 < result["tower_cold_temperature"] < 10
+
+
+def test_a_tower_just_short_of_air_does_not_blame_the_pump():
+    """Near that edge the pump's own heat decides."""
+    settings = {"tower_pump_head": 35, "tower_cold_temperature": 21}
+    outcomes = set()
+    for ratio in np.linspace(1.4, 2.6, 25):
+        try:
+            with cold_starts():
+                run("site", settings | {"tower_water_air_ratio": ratio})
+            outcomes.add("solved")
+        except InfeasibleError as refusal:
+            outcomes.add(str(refusal)[:39])
+    assert outcomes == {"solved", "In `tower`: There is too little air for"}

@@ -189,7 +189,8 @@ def confirm(settings, free, message):
         return not free and results[0].span <= 0
     if "flash" in message and all(each.flows.min() <= 0 for each in results):
         return True
-    if free and ("would not boil" in message or "outside its range" in message):
+    reasons = "would not boil", "too little heat", "outside its range", "surface is too small"
+    if free and any(reason in message for reason in reasons):
         with np.errstate(all="ignore"):
             spans = np.geomspace(1, 250 - boiling, 25)
             return not any(suffices(settings, boiling + span) for span in spans)

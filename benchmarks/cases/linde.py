@@ -107,6 +107,8 @@ def confirm(settings, free, message):
         with np.errstate(all="ignore"):
             designs = [Balance(settings, [each, each]) for each in np.geomspace(0.2, 40, 15)]
             fits = [each for each in designs if each.length() < 0.85 * settings["coil_length"]]
+        if "cross" in message:
+            return not fits
         return ("too short" in message or "too narrow" in message) and all(e.chokes() for e in fits)
     box = Balance(settings, [settings.get(name, 0) for name in APPROACHES])
     if "warms on throttling" in message:

@@ -198,7 +198,8 @@ def confirm(settings, free, message):
         )
     if "draw it all off" in message:
         boiling = next(each[2] for each in site.streams[0] if each[0] == "Condenser V")
-        return settings["delivery_temperature"] >= boiling
+        # The plant asks for 1 % of air in the vent, which is a quarter of a kelvin.
+        return settings["delivery_temperature"] >= boiling - 0.25
     if "climb back" in message:
         lost = site.still(site.cold, site.rise)["water_pressure_drop"] / 9810
         return settings["tower_pump_head"] - lost < site.fill_height(site.cold)

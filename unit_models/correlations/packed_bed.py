@@ -7,8 +7,7 @@ A head is a pressure gradient over the liquid's weight, Δp / (H ρ_L g). They t
 from typing import NamedTuple
 
 from ...core.formula import Expr
-
-GRAVITY = 9.80665
+from .film_condensation import GRAVITY
 
 
 class Packing(NamedTuple):

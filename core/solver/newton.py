@@ -17,7 +17,7 @@ _SHORTEST_STRIDE = 0.25
 _NUDGE = 1e-6
 
 
-def _largest(values: np.ndarray) -> np.floating:
+def _largest(values: np.ndarray) -> np.float64:
     """In magnitude, or NaN if any is. On short arrays `argmax` is far quicker than `max`."""
     magnitudes = np.abs(values)
     return magnitudes[magnitudes.argmax()]
@@ -129,7 +129,7 @@ class Newton:
         unknowns, parameters = start
         if not unknowns.size or (self._factors is None and not self._linearise(start)):
             return None
-        previous, linearisations = np.inf, 0
+        previous, linearisations = np.float64(np.inf), 0
         for iteration in range(40):
             residual = self._residual(unknowns, parameters)
             error = _largest(residual / self._allowed)

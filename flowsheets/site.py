@@ -9,7 +9,6 @@ pinch targets recover never reaches the water, and is taken off the return.
 """
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, product
 from typing import Any
@@ -18,30 +17,27 @@ from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Constraint, Var, units
 
 from ..core.audit import Audit, Check, limit
-from ..core.blocks import block_class, define, start_at
+from ..core.blocks import block_class, define
 from ..core.charts import Chart, Series
-from ..core.errors import InfeasibleError
 from ..core.formula import Expr
 from ..core.heat_integration.curves import pinch_charts
 from ..core.heat_integration.pinch_targets import PinchTargets, solved_streams
 from ..core.heat_integration.problem_table import ProblemTable
 from ..core.heat_integration.streams import HeatStream
 from ..core.solver.translate import evaluate
-from ..property_packages.humid_air import ZERO_CELSIUS
 from ..property_packages.pure_fluid import PureFluid
 from ..unit_models.heater import Heater
 from ..unit_models.mixer import Mixer
 from ..unit_models.pump import GRAVITY
 from ..unit_models.splitter import Splitter
-from ..unit_models.unit import copy_state, state_of
+from ..unit_models.unit import state_of
 from .distillery import YEAR
 from .plant import PlantData
 from .site_datasheets import PARTS, SITE, Part
+from .site_start import start_site
 from .site_streams import evaporator_streams, still_streams
 
 BRANCHES = ("distillery", "still", "coolers")
-_LEAST_RANGE = 0.05  # K
-_WATER_HEAT_CAPACITY = 4185.0  # J/(kg K)
 
 
 class SiteData(PlantData):
@@ -199,70 +195,7 @@ class SiteData(PlantData):
         ]
 
     def estimate_flowsheet(self) -> None:
-        if not self.tower.cold_temperature.fixed:
-            # The load is not known yet. With none, the water is at its coldest, so a plant that
-            # refuses it would refuse the real water too. Frost can be judged only under load.
-            start_at(self.tower.cold_temperature, ZERO_CELSIUS + 1)
-            with suppress(InfeasibleError):
-                self._estimate_tower(_LEAST_RANGE, 1.0, self.tower.pressure.value)
-            self._estimate_round_the_loop()
-        self._estimate_round_the_loop()
-
-    def _estimate_round_the_loop(self) -> None:
-        tower, supply = self.tower, self.supply_header.inlet_state
-        cold = tower.cold_temperature.value
-        warm = cold + self.cooling_water_rise.value
-        pressure = tower.pressure.value + 9810 * (tower.pump_head.value + 1)
-        supplied = {
-            "distillery": {"cooling_water_temperature": cold, "cooling_water_pressure": pressure},
-            "still": {
-                "water_inlet_temperature": cold,
-                "water_outlet_temperature": warm,
-                "water_pressure": pressure,
-            },
-            "evaporator": {"cooling_water_temperature": cold},
-        }
-        # The quickest first, since an optimiser's starts include some that a plant refuses.
-        for part in reversed(PARTS[:-1]):
-            plant = self.component(part.name)
-            with part.speaking_for_the_site():
-                _estimate_holding(
-                    plant, [(plant.component(n), v) for n, v in supplied[part.name].items()]
-                )
-        self.delivered_water[self.flowsheet().time.first()].estimate(
-            pressure=state_of(self.evaporator.condensate).pressure.value
-        )
-        self._estimate_headers(supply, warm)
-        back = self.recovered_heat.outlet_state
-        # The pump's work ends as heat, which can tip a tower that is nearly short of air.
-        pumping = (pressure - tower.pressure.value) / supply.dens_mass.value
-        gain = back.enth_mass.value - supply.enth_mass.value + pumping / tower.pump_efficiency.value
-        cooling_range = max(gain / _WATER_HEAT_CAPACITY, _LEAST_RANGE)
-        self._estimate_tower(cooling_range, back.flow_mass.value, back.pressure.value)
-
-    def _estimate_headers(self, supply: Any, warm: float) -> None:
-        coolers, branches = self.coolers, self._branches()
-        cold = state_of(self.still.cooling_water_inlet)
-        taken, recovered = evaluate([self.other_cooling, self.heat_recovery])
-        pressure, enthalpy = cold.pressure.value, cold.enth_mass.value
-        gain = self.water.fluid.at_temperature(pressure, warm).enthalpy - enthalpy
-        coolers.inlet_state.estimate(taken / gain, pressure, enthalpy)
-        coolers.estimate(warm)
-        flows = {name: state_of(inlet).flow_mass.value for name, (inlet, _) in branches.items()}
-        supply.estimate(sum(flows.values()), pressure, enthalpy)
-        for name, (inlet, outlet) in branches.items():
-            start_at(self.supply_header.split_fraction[name], flows[name] / sum(flows.values()))
-            copy_state(state_of(inlet), state_of(self.supply_header.component(name)))
-            copy_state(state_of(outlet), state_of(self.return_header.component(name)))
-        self.return_header.estimate()
-        copy_state(self.return_header.outlet_state, self.recovered_heat.inlet_state)
-        _estimate_holding(self.recovered_heat, [(self.recovered_heat.heat_added(), -recovered)])
-
-    def _estimate_tower(self, cooling_range: float, flow: float, pressure: float) -> None:
-        tower = self.tower
-        given = tower.cooling_range, tower.water_flow, tower.inlet_state.pressure
-        with PARTS[-1].speaking_for_the_site():
-            _estimate_holding(tower, list(zip(given, (cooling_range, flow, pressure), strict=True)))
+        start_site(self)
 
     def heat_streams(self) -> list[HeatStream]:
         """Of all three plants, with the utilities priced for one W during a year."""
@@ -345,17 +278,6 @@ class SiteData(PlantData):
         costs = evaluate([self.water_cost, self.electricity_cost, self.steam_cost])
         bars = Series("Cost", [YEAR * c for c in costs], ["Water", "Electricity", "Steam"], "bars")
         return [*curves, Chart("Operating cost", "A year", "", [bars]), self.tower.charts()[0]]
-
-
-def _estimate_holding(block: Any, held: list[tuple[Any, float]]) -> None:
-    """With variables that other blocks determine taken as given."""
-    try:
-        for variable, value in held:
-            variable.fix(value, skip_validation=True)
-        block.estimate()
-    finally:
-        for variable, _ in held:
-            variable.unfix()
 
 
 Site = block_class("Site", SiteData)

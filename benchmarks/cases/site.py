@@ -198,8 +198,7 @@ def confirm(settings, free, message):
         )
     if "draw it all off" in message:
         boiling = next(each[2] for each in site.streams[0] if each[0] == "Condenser V")
-        # The plant asks for 1 % of air in the vent, which is a quarter of a kelvin.
-        return settings["delivery_temperature"] >= boiling - 0.25
+        return settings["delivery_temperature"] >= boiling
     if "climb back" in message:
         lost = site.still(site.cold, site.rise)["water_pressure_drop"] / 9810
         return settings["tower_pump_head"] - lost < site.fill_height(site.cold)

@@ -15,7 +15,7 @@ from ..property_packages import humid_air
 from ..unit_models.correlations.wet_fill import fill_characteristic
 from ..unit_models.tower_diagram import TowerDiagram, celsius, just_enough
 
-_HEAT_CAPACITY = 4181.0
+WATER_HEAT_CAPACITY = 4181.0  # J/(kg K)
 # Merkel numbers.
 _USUAL_FILL, _TALL_FILL = 2.0, 20.0
 
@@ -96,7 +96,7 @@ def _start_temperatures(plant: Any, diagram: TowerDiagram) -> None:
     hot, cold = _given(plant.hot_temperature), _given(plant.cold_temperature)
     cooling, available, ratio = _given(plant.cooling_range), _available(plant), _ratio(plant)
     if plant.duty.fixed and plant.water_flow.fixed:
-        cooling = plant.duty.value / (_HEAT_CAPACITY * plant.water_flow.value)
+        cooling = plant.duty.value / (WATER_HEAT_CAPACITY * plant.water_flow.value)
     if cooling is not None and cooling <= 0:
         raise InfeasibleError("`duty` and `cooling_range` must be above zero: a tower only cools.")
     if cold is None and plant.approach.fixed:
@@ -141,7 +141,7 @@ def _start_flows(plant: Any, diagram: TowerDiagram) -> None:
     hot, cold = plant.hot_temperature.value, plant.cold_temperature.value
     diagram.refuse_hot_water(hot)
     if plant.duty.fixed:
-        start_at(plant.water_flow, plant.duty.value / (_HEAT_CAPACITY * (hot - cold)))
+        start_at(plant.water_flow, plant.duty.value / (WATER_HEAT_CAPACITY * (hot - cold)))
     water_is_open = not (plant.water_flow.fixed or plant.duty.fixed)
     if plant.air_flow.fixed and not water_is_open:
         return

@@ -8,10 +8,10 @@ from ..core.errors import InfeasibleError
 from ..core.solver.translate import evaluate
 from ..property_packages.humid_air import ZERO_CELSIUS
 from ..unit_models.unit import copy_state, state_of
+from .cooling_tower_start import WATER_HEAT_CAPACITY
 from .site_datasheets import PARTS
 
 _LEAST_RANGE = 0.05  # K
-_WATER_HEAT_CAPACITY = 4185.0  # J/(kg K)
 
 
 def start_site(site: Any) -> None:
@@ -54,7 +54,7 @@ def _estimate_round_the_loop(site: Any) -> None:
     # The pump's work ends as heat, which can tip a tower that is nearly short of air.
     pumping = (pressure - tower.pressure.value) / supply.dens_mass.value
     gain = back.enth_mass.value - supply.enth_mass.value + pumping / tower.pump_efficiency.value
-    cooling_range = max(gain / _WATER_HEAT_CAPACITY, _LEAST_RANGE)
+    cooling_range = max(gain / WATER_HEAT_CAPACITY, _LEAST_RANGE)
     _estimate_tower(site, cooling_range, back.flow_mass.value, back.pressure.value)
 
 

@@ -1,6 +1,6 @@
 """The minimum along one input, from cubics through its values and exact slopes.
 
-SQP uses the slopes alone, and takes more trials. It has the last word wherever a constraint is met.
+SQP uses the slopes alone, and takes more trials. It takes over where a constraint is in the way.
 """
 
 from math import copysign, sqrt

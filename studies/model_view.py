@@ -20,6 +20,8 @@ _NAMES_SHOWN = 12
 class ModelView:
     """Offers what a simulation asks of a plant."""
 
+    overload = ("", "")
+
     def __init__(
         self, root: Any, names: Mapping[str, Any], streams: Mapping[str, Any], checks: list[Check]
     ) -> None:

@@ -23,7 +23,7 @@ _STEEP = 10.0
 
 def shrunk_from_larger(simulation: "Simulation", values: dict[str, float]) -> Point | None:
     """A solution; or InfeasibleError, with the least size; or None if neither is found."""
-    name, reason = getattr(type(simulation.plant), "overload", ("", ""))
+    name, reason = simulation.plant.overload
     if name not in simulation.slots or not (larger := _larger(simulation, values, name)):
         return None
     (size, point), wanted = larger, values[name]

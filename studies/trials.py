@@ -63,7 +63,6 @@ class Trials:
     def _visit(self, values: dict[str, float], point: Point) -> None:
         self.values, self.point, self.position = values, point, np.array(self._asked)
         found = self._simulation.derivatives(point, self._names)
-        self._solved = True
         self._slopes: np.ndarray | None = None
         if found is None:
             self.observed = self._simulation.observe(point)
@@ -76,9 +75,12 @@ class Trials:
     def solves_at(self, position: np.ndarray) -> bool:
         """`position` may go on with variables of the search's own."""
         asked = position.tolist()[: len(self._axes)]
-        if asked == self._asked:
-            return self._solved
-        self._asked = asked
+        if asked != self._asked:
+            self._asked = asked
+            self._solve(asked)
+        return self.position.tolist() == asked
+
+    def _solve(self, asked: list[float]) -> None:
         values = self.values | dict(
             zip(self._names, map(_Axis.value, self._axes, asked), strict=True)
         )
@@ -87,10 +89,9 @@ class Trials:
         try:
             self._visit(values, self._simulation.moved(self.point, values, predicted))
         except SolveError:
-            self._solved, self._failures = False, self._failures + 1
+            self._failures += 1
             if self._failures > _MOST_FAILURES:
                 raise LostError from None
-        return self._solved
 
     def slopes_at(self, position: np.ndarray) -> np.ndarray:
         """Of the observed values."""

@@ -2,8 +2,19 @@ import json
 from typing import NamedTuple
 
 import pytest
+from hypothesis import HealthCheck, settings
 
 from thermosheet.cli import main
+
+# The same examples on every run, and no verdict that depends on the machine's speed.
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
 
 
 class Outcome(NamedTuple):

@@ -44,9 +44,6 @@ class EvaporatorData(PlantData):
         "given", ConfigValue(default=(), domain=tuple, description="Optional inputs that apply")
     )
 
-    def _is_inlet(self, port_name: str) -> bool:
-        return port_name in ("feed", "steam", "cooling_water_inlet")
-
     @property
     def water(self) -> Any:
         return self.config.water_package

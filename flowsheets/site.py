@@ -55,7 +55,6 @@ class SiteData(PlantData):
 
     def add_flowsheet(self) -> None:
         self.water = PureFluid(fluid="Water")
-        self._inlets: set[str] = set()
         imposed = {
             "distillery": {"exchangers": True},
             "evaporator": {"water_package": self.water, "preheater": False},
@@ -167,11 +166,6 @@ class SiteData(PlantData):
             for name, port in plant._ports().items():
                 if id(state_of(port)) not in linked:
                     self.expose(f"{part.name}_{name}_port", port)
-                    if plant._is_inlet(name):
-                        self._inlets.add(f"{part.name}_{name}_port")
-
-    def _is_inlet(self, port_name: str) -> bool:
-        return port_name in self._inlets
 
     def _add_costs(self) -> None:
         tower, still, hours = self.tower, self.still, self.operating_hours

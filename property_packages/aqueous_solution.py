@@ -15,7 +15,7 @@ from scipy.optimize import brentq
 
 from ..core.algebra import least
 from ..core.audit import Check, advice, law
-from ..core.blocks import block_class, define, start_at
+from ..core.blocks import TEMPERATURE_DIFFERENCE, block_class, define, start_at
 from ..core.errors import InfeasibleError, InputError, unknown_name
 from ..core.formula import Expr, Formula, is_number
 from ..core.solver.translate import evaluate
@@ -181,7 +181,9 @@ class AqueousSolutionStateData(MassStateData):
             self.vapor_frac = Expression(expr=0.0)
             self.liquid_solids = Expression(expr=self.mass_frac_solids)
         line = saturation.lines(saturation.position(self.pressure / units.Pa))
-        self.boiling_point_rise = Expression(expr=package.rise(self.liquid_solids) * units.K)
+        self.boiling_point_rise = Expression(
+            expr=package.rise(self.liquid_solids) * TEMPERATURE_DIFFERENCE
+        )
         self.temperature_bubble = Expression(
             expr=line["temperature_dew"] * units.K + self.boiling_point_rise
         )

@@ -6,7 +6,7 @@ from pyomo.environ import Constraint, Var, units
 
 from ..core.algebra import smooth_max
 from ..core.audit import Check, limit
-from ..core.blocks import block_class, define
+from ..core.blocks import TEMPERATURE_DIFFERENCE, block_class, define
 from ..core.errors import InfeasibleError
 from ..core.formula import Expr
 from ..core.solver.translate import evaluate
@@ -30,9 +30,11 @@ class BarometricCondenserData(UnitData):
 
     def build(self) -> None:
         super().build()
-        vapour, water = self.add_stream("vapour_inlet"), self.add_stream("water_inlet")
-        outlet = self.add_stream("outlet")
-        self.approach = Var(initialize=0.0, units=units.K, doc="Of the outlet to saturation")
+        vapour, water = self.add_inlet("vapour_inlet"), self.add_inlet("water_inlet")
+        outlet = self.add_outlet("outlet")
+        self.approach = Var(
+            initialize=0.0, units=TEMPERATURE_DIFFERENCE, doc="Of the outlet to saturation"
+        )
         self.approach.fix()
         # In enthalpy, since at saturation a temperature does not settle the state.
         heat_capacity = vapour.fluid.saturated_heat_capacity(vapour.dome_position)

@@ -36,8 +36,8 @@ class BasinData(UnitData):
 
     def build(self) -> None:
         super().build()
-        inlet, makeup = self.add_stream("inlet"), self.add_stream("makeup_inlet")
-        outlets = {name: self.add_stream(name) for name in ("outlet", "blowdown", "drift")}
+        inlet, makeup = self.add_inlet("inlet"), self.add_inlet("makeup_inlet")
+        outlets = {name: self.add_outlet(name) for name in ("outlet", "blowdown", "drift")}
         outlet, blowdown, drift = outlets.values()
         self.drift_fraction = Var(initialize=0.002, doc="Of the circulating water")
         self.makeup_hardness = Var(initialize=0.1, units=DENSITY)

@@ -8,7 +8,7 @@ from pyomo.environ import Constraint, Var, log, units
 
 from ..core.algebra import log_mean, smooth_min
 from ..core.audit import Check, advice, law, limit
-from ..core.blocks import block_class, define, start_at
+from ..core.blocks import TEMPERATURE_DIFFERENCE, block_class, define, start_at
 from ..core.errors import InfeasibleError
 from ..core.formula import Expr
 from ..core.solver.translate import evaluate
@@ -52,9 +52,9 @@ class CalandriaData(SolutionUnitData):
 
     def build(self) -> None:
         super().build()
-        feed, outlet = self.add_stream("inlet"), self.add_boiling_stream("outlet")
-        steam = self.add_stream("steam_inlet", self.water)
-        condensate = self.add_stream("condensate", self.water)
+        feed, outlet = self.add_inlet("inlet"), self.add_outlet("outlet", boiling=True)
+        steam = self.add_inlet("steam_inlet", self.water)
+        condensate = self.add_outlet("condensate", self.water)
         self.tube_diameter = Var(initialize=0.038, units=units.m, doc="Outer")
         self.tube_wall = Var(initialize=0.0026, units=units.m)
         self.tube_length = Var(initialize=4.5, units=units.m)
@@ -66,7 +66,10 @@ class CalandriaData(SolutionUnitData):
         self.area = Var(initialize=1.0, units=units.m**2, doc="Outer")
         self.tubes = Var(initialize=1.0, bounds=(1e-12, None))
         self.lift = Var(
-            initialize=5.0, bounds=(1e-9, None), units=units.K, doc="Condensing minus boiling"
+            initialize=5.0,
+            bounds=(1e-9, None),
+            units=TEMPERATURE_DIFFERENCE,
+            doc="Condensing minus boiling",
         )
         self.clean_coefficient = Var(initialize=1500.0, bounds=(1e-9, None), units=COEFFICIENT)
         self.condensate_share = Var(

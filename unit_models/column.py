@@ -64,8 +64,9 @@ class ColumnData(UnitData):
         )
         if self.key_positions[0] == self.key_positions[1]:
             raise InputError("`light_key` and `heavy_key` must be different components.")
-        for port in ("inlet", "distillate", "bottoms"):
-            self.add_stream(port)
+        self.add_inlet("inlet")
+        self.add_outlet("distillate")
+        self.add_outlet("bottoms")
         self.pressure = Var(initialize=101325.0, units=units.Pa, doc="In the condenser")
         self.condenser_duty = power_variable("Taken out")
         self.reboiler_duty = power_variable("Put in")

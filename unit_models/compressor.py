@@ -35,7 +35,7 @@ class CompressionData(UnitData):
 
     def build(self) -> None:
         super().build()
-        inlet, outlet = self.add_stream("inlet"), self.add_stream("outlet")
+        inlet, outlet = self.add_inlet("inlet"), self.add_outlet("outlet")
         self.pressure_ratio = Var(initialize=2.0, bounds=(0, None))
         self.efficiency = Var(initialize=1.0, bounds=(0, 1), doc="Ideal over actual power")
         self.power = power_variable("Shaft power")

@@ -40,7 +40,7 @@ class CondenserData(CondenserBundleData):
         return load_liquid(self.inlet_state.fluid.name)
 
     def add_process(self) -> None:
-        vapour, liquid = self.add_stream("inlet"), self.add_stream("outlet")
+        vapour, liquid = self.add_inlet("inlet"), self.add_outlet("outlet")
         self.serve(
             vapour.flow_mass * (vapour.enth_mass - liquid.enth_mass),
             liquid.temperature_bubble,

@@ -58,8 +58,8 @@ class CondenserBundleData(CondensingWallData):
     def build(self) -> None:
         super().build()
         package = self.coolant_package
-        cold = self.add_stream("coolant_inlet", package)
-        warm = self.add_stream("coolant_outlet", package)
+        cold = self.add_inlet("coolant_inlet", package)
+        warm = self.add_outlet("coolant_outlet", package)
         self.add_settings(None, tubes=24, passes=2 if self.config.u_tubes else 4)
         self.add_settings(None, pitch_ratio=1.5, row_ratio=1.0)
         self.add_settings(METRE, tube_diameter=0.025, tube_wall=0.002, shell_clearance=0.053)

@@ -7,7 +7,7 @@ from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Constraint, Var, exp, log, units
 
 from ..core.audit import Check, advice, limit
-from ..core.blocks import define, start_at
+from ..core.blocks import TEMPERATURE_DIFFERENCE, define, start_at
 from ..core.errors import InfeasibleError
 from ..core.formula import Expr
 from ..core.solver.translate import evaluate
@@ -82,7 +82,7 @@ class CondensingWallData(UnitData):
         lies beyond it, and may use `heat_flux`."""
         clean = define(self, "nusselt_coefficient", nusselt * FILM, FILM)
         film = define(self, "condensing_coefficient", self.condensing_factor * clean, FILM)
-        define(self, "mean_difference", mean_difference, units.K)
+        define(self, "mean_difference", mean_difference, TEMPERATURE_DIFFERENCE)
         define(self, "area", area, METRE**2)
         flux = define(self, "heat_flux", self.heat_duty / self.area, FILM * units.K)
         rest = define(self, "wall_resistance", resistance() + self.fouling_resistance, 1 / FILM)
@@ -126,8 +126,8 @@ class SteamHeatedData(CondensingWallData):
     """
 
     def add_steam(self, package: Any = None) -> None:
-        steam = self.add_stream("steam_inlet", package)
-        condensate = self.add_stream("condensate_outlet", package)
+        steam = self.add_inlet("steam_inlet", package)
+        condensate = self.add_outlet("condensate_outlet", package)
         self.steam_balance = Constraint(expr=condensate.flow_mass == steam.flow_mass)
         self.steam_pressure = Constraint(expr=condensate.pressure == steam.pressure)
         self.trap = Constraint(expr=condensate.enth_mass == steam.enth_mass_bubble)

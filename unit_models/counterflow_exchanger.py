@@ -12,7 +12,7 @@ from pyomo.environ import Constraint, Var, units
 
 from ..core.algebra import least, log_mean, select
 from ..core.audit import Check, limit
-from ..core.blocks import block_class, define, start_at
+from ..core.blocks import TEMPERATURE_DIFFERENCE, block_class, define, start_at
 from ..core.errors import InputError
 from ..core.formula import Expr
 from ..core.solver.translate import evaluate
@@ -66,8 +66,8 @@ class CounterflowExchangerData(UnitData):
         self.heat_duty = power_variable("Given up by the hot streams")
         self.heat_leak = power_variable("From the surroundings")
         self.heat_leak.fix()
-        self.warm_end_approach = Var(self.cold, initialize=1.0, units=units.K)
-        self.cold_end_approach = Var(self.hot, initialize=1.0, units=units.K)
+        self.warm_end_approach = Var(self.cold, initialize=1.0, units=TEMPERATURE_DIFFERENCE)
+        self.cold_end_approach = Var(self.hot, initialize=1.0, units=TEMPERATURE_DIFFERENCE)
         steps = range(1, count + 1)
 
         @self.Constraint(names, steps)
@@ -96,14 +96,14 @@ class CounterflowExchangerData(UnitData):
         self._add_heat_transfer()
         # An optimiser bounds these one by one.
         self.least_of = {"min_approach": self.approaches() + [each[2] for each in self._kinks]}
-        define(self, "min_approach", least(self.least_of["min_approach"]), units.K)
+        define(self, "min_approach", least(self.least_of["min_approach"]), TEMPERATURE_DIFFERENCE)
 
     def _add_nodes(self, name: str) -> list[Any]:
         package = self.config.stream_packages.get(name) or self.package
         inner = package.build_state_block(range(1, self.config.segments))
-        inlet = self.add_stream(f"{name}_inlet", package)
+        inlet = self.add_inlet(f"{name}_inlet", package)
         self.add_component(f"{name}_nodes", inner)
-        outlet = self.add_stream(f"{name}_outlet", package)
+        outlet = self.add_outlet(f"{name}_outlet", package)
         cold_end, warm_end = (outlet, inlet) if name in self.hot else (inlet, outlet)
         return [cold_end, *inner.values(), warm_end]
 

@@ -19,7 +19,8 @@ class DemisterData(UnitData):
 
     def build(self) -> None:
         super().build()
-        inlet, outlet = (self.add_stream(name, self.package.gas) for name in ("inlet", "outlet"))
+        inlet = self.add_inlet("inlet", self.package.gas)
+        outlet = self.add_outlet("outlet", self.package.gas)
         self.load_factor = Var(initialize=USUAL_LOAD_FACTOR, bounds=(0, None), units=SPEED)
         self.loss_coefficient = Var(initialize=25.0)
         self.diameter = Var(initialize=0.3, bounds=(0, None), units=units.m)

@@ -15,7 +15,8 @@ class DesuperheaterData(UnitData):
 
     def build(self) -> None:
         super().build()
-        steam, spray, outlet = map(self.add_stream, ("inlet", "spray_inlet", "outlet"))
+        steam, spray = self.add_inlet("inlet"), self.add_inlet("spray_inlet")
+        outlet = self.add_outlet("outlet")
         self.mass_balance = Constraint(expr=outlet.flow_mass == steam.flow_mass + spray.flow_mass)
         self.momentum_balance = Constraint(expr=outlet.pressure == steam.pressure)
         self.dry_saturated = Constraint(expr=outlet.enth_mass == outlet.enth_mass_dew)

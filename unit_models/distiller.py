@@ -30,8 +30,8 @@ class DistillerData(SteamHeatedData):
 
     def build(self) -> None:
         super().build()
-        feed, air = self.add_stream("inlet"), self.add_stream("air_inlet", self.package.gas)
-        vapour, residue = self.add_stream("vapour", self.package.gas), self.add_stream("residue")
+        feed, air = self.add_inlet("inlet"), self.add_inlet("air_inlet", self.package.gas)
+        vapour, residue = self.add_outlet("vapour", self.package.gas), self.add_outlet("residue")
         self.add_steam(self.config.steam_package)
         self.add_settings(None, residue_solids=0.7, apex_angle=pi / 3)
         self.add_settings(METRE, wall_thickness=0.005)

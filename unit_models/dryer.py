@@ -14,7 +14,7 @@ class DryerData(UnitData):
 
     def build(self) -> None:
         super().build()
-        inlet, outlet = self.add_stream("inlet"), self.add_stream("outlet")
+        inlet, outlet = self.add_inlet("inlet"), self.add_outlet("outlet")
         self.humidity = Var(initialize=0.0, doc="Water per dry gas at the inlet, by mass")
         self.capacity = Var(initialize=0.35, doc="Water that the adsorbent holds, by mass")
         self.cycle_time = Var(initialize=28800.0, units=units.s, doc="Between regenerations")

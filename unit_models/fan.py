@@ -15,7 +15,7 @@ class FanData(UnitData):
 
     def build(self) -> None:
         super().build()
-        inlet, outlet = self.add_stream("inlet"), self.add_stream("outlet")
+        inlet, outlet = self.add_inlet("inlet"), self.add_outlet("outlet")
         self.pressure_rise = Var(initialize=100.0, units=units.Pa)
         self.efficiency = Var(initialize=0.6, bounds=(0, 1), doc="Air power over shaft power")
         self.power = power_variable("Shaft power")

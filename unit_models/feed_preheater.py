@@ -30,8 +30,8 @@ class FeedPreheaterData(SolutionUnitData):
         names = ("feed", *_HOT_STREAMS)
         for name in names:
             package = self.water if name == "condensate" else self.package
-            self.add_stream(f"{name}_inlet", package)
-            self.add_stream(f"{name}_outlet", package)
+            self.add_inlet(f"{name}_inlet", package)
+            self.add_outlet(f"{name}_outlet", package)
         self.effectiveness = Var(initialize=0.8, bounds=(0, 1 - 1e-9))
         self.coefficient = Var(initialize=2500.0, units=COEFFICIENT, doc="Overall")
         self.area = Var(initialize=1.0, units=units.m**2)

@@ -18,7 +18,8 @@ class FlashDrumData(UnitData):
 
     def build(self) -> None:
         super().build()
-        inlet, liquid, vapour = map(self.add_stream, ("inlet", "liquid", "vapour"))
+        inlet = self.add_inlet("inlet")
+        liquid, vapour = self.add_outlet("liquid"), self.add_outlet("vapour")
         names, fractions = self.package.mixture.names, self._liquid_fractions()
         self.vapour_fraction = Expression(expr=inlet.vapor_frac, doc="By mass")
 

@@ -13,6 +13,10 @@ from .unit import Audited
 class HeaterData(Audited, heater.HeaterData):
     """Fix `heat_duty` (negative to cool), or the outlet temperature or enthalpy."""
 
+    def build(self) -> None:
+        super().build()
+        self._directions |= {"inlet": True, "outlet": False}
+
     @property
     def pressure_gain(self) -> Any:
         return self.deltaP[self.flowsheet().time.first()]

@@ -24,8 +24,9 @@ class LiquidRingPumpData(WaterCooledData):
 
     def build(self) -> None:
         super().build()
-        inlet, vent = (self.add_stream(name, self.package.gas) for name in ("inlet", "vent"))
-        liquid = self.add_stream("recovered")
+        inlet = self.add_inlet("inlet", self.package.gas)
+        vent = self.add_outlet("vent", self.package.gas)
+        liquid = self.add_outlet("recovered")
         self.efficiency = Var(initialize=0.35, doc="Isothermal, at the suction's temperature")
         self.power = power_variable("Shaft power")
         define(self, "suction_volume", inlet.flow_mass / inlet.dens_mass, units.m**3 / units.s)

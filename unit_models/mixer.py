@@ -15,8 +15,9 @@ class MixerData(Audited, mixer.MixerData):
     and only one of them is fixed.
     """
 
-    def _is_inlet(self, port_name: str) -> bool:
-        return port_name != "outlet"
+    def build(self) -> None:
+        super().build()
+        self._directions |= dict.fromkeys(self.create_inlet_list(), True) | {"outlet": False}
 
     def fix_initialization_states(self) -> None:
         inlets = self.inlet_states()

@@ -17,7 +17,8 @@ class ProductPumpData(UnitData):
 
     def build(self) -> None:
         super().build()
-        main, side, outlet = map(self.add_stream, ("inlet", "side_inlet", "outlet"))
+        main, side = self.add_inlet("inlet"), self.add_inlet("side_inlet")
+        outlet = self.add_outlet("outlet")
         self.efficiency = Var(initialize=0.5, doc="Hydraulic over driving power")
         self.power = power_variable("Driving power")
 

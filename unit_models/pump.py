@@ -19,7 +19,7 @@ class PumpData(UnitData):
 
     def build(self) -> None:
         super().build()
-        inlet, outlet = self.add_stream("inlet"), self.add_stream("outlet")
+        inlet, outlet = self.add_inlet("inlet"), self.add_outlet("outlet")
         self.head = Var(initialize=10.0, units=units.m, doc="Of the liquid at the inlet")
         self.efficiency = Var(initialize=0.7, bounds=(0, 1), doc="Hydraulic over shaft power")
         self.power = power_variable("Shaft power")

@@ -10,10 +10,10 @@ from typing import Any
 
 from idaes.core.util.config import is_physical_parameter_block
 from pyomo.common.config import ConfigValue
-from pyomo.environ import Constraint, units
+from pyomo.environ import Constraint
 
 from ..core.audit import Check, limit
-from ..core.blocks import block_class, define, start_at
+from ..core.blocks import TEMPERATURE_DIFFERENCE, block_class, define, start_at
 from ..core.errors import InputError
 from ..core.formula import Expr
 from ..core.solver.translate import evaluate
@@ -51,7 +51,7 @@ class RecompressionColumnData(ColumnData):
             super()._add_balances(number)
 
     def _add_overhead(self) -> None:
-        overhead, returned = self.add_stream("overhead"), self.add_stream("return_inlet")
+        overhead, returned = self.add_outlet("overhead"), self.add_inlet("return_inlet")
         drum, top, names = self.stage[1], self.stage[2], self.mixture.names
         masses = [mass * MOLAR_MASS for mass in self.mixture.molar_masses]
 
@@ -79,13 +79,19 @@ class RecompressionColumnData(ColumnData):
         return returned.flow_mass * returned.enth_mass - leaving
 
     def _add_heating(self) -> None:
-        hot = self.add_stream("heating_inlet", self.config.heating_package)
-        spent = self.add_stream("heating_outlet", self.config.heating_package)
+        hot = self.add_inlet("heating_inlet", self.config.heating_package)
+        spent = self.add_outlet("heating_outlet", self.config.heating_package)
         self.recovered_duty = power_variable("From the heating stream")
         self.auxiliary_duty = power_variable("From a second reboiler")
         self.auxiliary_duty.fix()
         boiling = self.stage[self.config.stages].temperature
-        define(self, "approach", spent.temperature - boiling, units.K, "At the heating outlet")
+        define(
+            self,
+            "approach",
+            spent.temperature - boiling,
+            TEMPERATURE_DIFFERENCE,
+            "At the heating outlet",
+        )
 
         self.heating_mass_balance = Constraint(expr=spent.flow_mass == hot.flow_mass)
         keep_composition(self, [(hot, spent)])

@@ -29,8 +29,8 @@ class SeparatorData(UnitData):
 
     def build(self) -> None:
         super().build()
-        inlet = self.add_stream("inlet")
-        liquid, vapour = self.add_stream("liquid"), self.add_stream("vapour")
+        inlet = self.add_inlet("inlet")
+        liquid, vapour = self.add_outlet("liquid"), self.add_outlet("vapour")
         self.vapour_fraction = Expression(
             expr=inlet.quality if self.config.wet_feed else inlet.vapor_frac
         )

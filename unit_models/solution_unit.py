@@ -21,11 +21,3 @@ class SolutionUnitData(UnitData):
         if getattr(getattr(package, "fluid", None), "name", None) != "Water":
             raise InputError(f'{self.name} needs a `water_package`: PureFluid(fluid="Water").')
         return package
-
-    def add_boiling_stream(self, name: str) -> Any:
-        """Add a port for the solution together with its vapour, and return its state."""
-        time = self.flowsheet().time
-        states = self.package.build_state_block(time, boiling=True)
-        self.add_component(f"{name}_properties", states)
-        self.add_port(name, states)
-        return states[time.first()]

@@ -26,7 +26,7 @@ class SplitterData(UnitData):
     def build(self) -> None:
         super().build()
         names = self.config.outlet_list
-        inlet, outlets = self.add_stream("inlet"), {name: self.add_stream(name) for name in names}
+        inlet, outlets = self.add_inlet("inlet"), {name: self.add_outlet(name) for name in names}
         self.split_fraction = Var(names, initialize=1 / len(names))
 
         @self.Constraint(names)
@@ -41,9 +41,6 @@ class SplitterData(UnitData):
         self.same_enthalpy = Constraint(
             names, rule=lambda _, name: outlets[name].enth_mass == inlet.enth_mass
         )
-
-    def _is_inlet(self, port_name: str) -> bool:
-        return port_name == "inlet"
 
     def estimate(self) -> None:
         inlet = self.inlet_state

@@ -6,7 +6,7 @@ from pyomo.environ import Constraint, Var, units
 
 from ..core.algebra import clip, least, log_mean
 from ..core.audit import Check, advice, limit
-from ..core.blocks import block_class, define, start_at
+from ..core.blocks import TEMPERATURE_DIFFERENCE, block_class, define, start_at
 from ..core.formula import Expr
 from .condensing_wall import FILM, celsius
 from .water_cooled import WaterCooledData
@@ -18,13 +18,13 @@ class SubcoolerData(WaterCooledData):
 
     def build(self) -> None:
         super().build()
-        inlet, outlet = self.add_stream("inlet"), self.add_stream("outlet")
+        inlet, outlet = self.add_inlet("inlet"), self.add_outlet("outlet")
         self.target_temperature = Var(initialize=300.0, units=units.K)
         self.overall_coefficient = Var(initialize=500.0, units=FILM)
         self.area = Var(initialize=1.0, units=units.m**2)
         # The floor only keeps the logarithm defined, so that the audit can name the cross.
         ends = (clip(each, 1e-6, 1e6) for each in self._approaches())
-        define(self, "mean_difference", log_mean(*ends) * units.K, units.K)
+        define(self, "mean_difference", log_mean(*ends) * units.K, TEMPERATURE_DIFFERENCE)
 
         self.mass_balance = Constraint(expr=outlet.flow_mass == inlet.flow_mass)
         self.same_composition = Constraint(expr=outlet.inert_fraction == inlet.inert_fraction)

@@ -61,9 +61,9 @@ class TowerFillData(UnitData):
 
     def build(self) -> None:
         super().build()
-        hot, cold = self.add_stream("inlet"), self.add_stream("outlet")
-        air_in = self.add_stream("air_inlet", self.config.air_package)
-        air_out = self.add_stream("air_outlet", self.config.air_package)
+        hot, cold = self.add_inlet("inlet"), self.add_outlet("outlet")
+        air_in = self.add_inlet("air_inlet", self.config.air_package)
+        air_out = self.add_outlet("air_outlet", self.config.air_package)
         self.merkel_number = Var(initialize=1.0, bounds=(0, None), doc="KaV/L")
         self.height = Var(initialize=1.0, units=units.m)
         self.diameter = Var(initialize=1.0, bounds=(0, None), units=units.m)

@@ -105,10 +105,11 @@ class TranslatorData(UnitData):
         )
 
     def _add_translation(self, source: Any, target: Any) -> None:
-        inlet, outlet = (
-            self.add_stream(name, each.gas if self.config.vapour and hasattr(each, "gas") else each)
-            for name, each in (("inlet", source), ("outlet", target))
+        source, target = (
+            each.gas if self.config.vapour and hasattr(each, "gas") else each
+            for each in (source, target)
         )
+        inlet, outlet = self.add_inlet("inlet", source), self.add_outlet("outlet", target)
         arriving, leaving = _flows(inlet), _flows(outlet)
         common = [name for name in leaving if name in arriving]
         if not common or (next(iter(leaving)) not in common and not has(outlet, "quality")):
@@ -145,19 +146,18 @@ class TranslatorData(UnitData):
         self.component_balance = Constraint(list(terms), rule=lambda _, name: sum(terms[name]) == 0)
 
     def _add_joining(self, water: Any, mixture: Any) -> None:
-        self.add_stream("inlet", water)
-        carrier, outlet = (self.add_stream(name, mixture) for name in ("carrier_inlet", "outlet"))
+        self.add_inlet("inlet", water)
+        carrier = self.add_inlet("carrier_inlet", mixture)
+        outlet = self.add_outlet("outlet", mixture)
         self._add_component_balances()
         self.same_pressure = Constraint(expr=outlet.pressure == carrier.pressure)
         self.same_reference = Constraint(expr=self.reference_shift == 0)
 
     def _add_parting(self, mixture: Any, water: Any, boiling: bool) -> None:
-        time = self.flowsheet().time
         options = {"boiling": True} if boiling else {}
-        self.inlet_properties = mixture.build_state_block(time, **options)
-        self.add_port("inlet", self.inlet_properties)
-        inlet, outlet = self.inlet_state, self.add_stream("outlet", water)
-        carrier = self.add_stream("carrier_outlet", mixture)
+        inlet = self.add_inlet("inlet", mixture, **options)
+        outlet = self.add_outlet("outlet", water)
+        carrier = self.add_outlet("carrier_outlet", mixture)
         self._add_component_balances()
         flow, enthalpy = self._parted()
         self.water_flow = Constraint(expr=outlet.flow_mass == flow)

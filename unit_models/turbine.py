@@ -19,7 +19,7 @@ class TurbineData(UnitData):
 
     def build(self) -> None:
         super().build()
-        inlet, outlet = self.add_stream("inlet"), self.add_stream("outlet")
+        inlet, outlet = self.add_inlet("inlet"), self.add_outlet("outlet")
         ideal = add_isentropic_state(self)
         self.expansion_ratio = Var(initialize=2.0, bounds=(0, None))
         self.efficiency = Var(initialize=1.0, bounds=(0, 1), doc="Actual over ideal power")

@@ -5,6 +5,7 @@ and the methods `estimate`, `fix_state`, `component_flows` and `summary`.
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 from idaes.core import UnitModelBlockData, useDefault
@@ -34,7 +35,7 @@ def copy_state(source: Any, destination: Any) -> None:
 
 
 class Audited:
-    """Mixed into a unit model, ours or a stock one. Ports with "inlet" in their name are inlets."""
+    """Mixed into a unit model, ours or a stock one, to give it a start and an audit."""
 
     default_initializer = Initializer
     component_objects: Any
@@ -44,8 +45,14 @@ class Audited:
     def _ports(self) -> dict[str, Any]:
         return {port.local_name: port for port in self.component_objects(Port, descend_into=False)}
 
+    @cached_property
+    def _directions(self) -> dict[str, bool]:
+        """Whether each declared port is an inlet."""
+        return {}
+
     def _is_inlet(self, port_name: str) -> bool:
-        return "inlet" in port_name
+        # A user's unit may leave a port undeclared, and then follows IDAES's naming.
+        return self._directions.get(port_name, "inlet" in port_name)
 
     def inlet_states(self) -> list[Any]:
         return [state_of(port) for name, port in self._ports().items() if self._is_inlet(name)]
@@ -170,21 +177,33 @@ class UnitData(Audited, UnitModelBlockData):
             self.config.property_package = self._get_default_prop_pack()
         return self.config.property_package
 
-    def add_state(self, name: str, package: Any = None) -> Any:
+    def add_state(self, name: str, package: Any = None, **options: Any) -> Any:
         time = self.flowsheet().time
-        states = (self.package if package is None else package).build_state_block(time)
+        states = (self.package if package is None else package).build_state_block(time, **options)
         self.add_component(name, states)
         return states[time.first()]
 
-    def add_stream(self, name: str, package: Any = None) -> Any:
-        """Add the port `name`, and return its state."""
-        state = self.add_state(f"{name}_properties", package)
+    def add_stream(self, name: str, package: Any = None, **options: Any) -> Any:
+        """Add the port `name`, and return its state, which is built with `options`."""
+        state = self.add_state(f"{name}_properties", package, **options)
         self.add_port(name, state.parent_component())
         return state
+
+    def add_inlet(self, name: str, package: Any = None, **options: Any) -> Any:
+        """Add a port by which material enters, and return its state."""
+        self._directions[name] = True
+        return self.add_stream(name, package, **options)
+
+    def add_outlet(self, name: str, package: Any = None, **options: Any) -> Any:
+        """Add a port by which material leaves, and return its state."""
+        self._directions[name] = False
+        return self.add_stream(name, package, **options)
 
     def expose(self, name: str, inner_port: Any) -> None:
         """Offer the port of a unit inside this one as our own."""
         self.add_port(name, state_of(inner_port).parent_component())
+        if isinstance(inner := inner_port.parent_block(), Audited):
+            self._directions[name] = inner._is_inlet(inner_port.local_name)
 
 
 def power_variable(doc: str) -> Any:

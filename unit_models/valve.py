@@ -15,7 +15,7 @@ class ValveData(UnitData):
 
     def build(self) -> None:
         super().build()
-        inlet, outlet = self.add_stream("inlet"), self.add_stream("outlet")
+        inlet, outlet = self.add_inlet("inlet"), self.add_outlet("outlet")
         self.pressure_drop = Var(initialize=0.0, units=units.Pa)
 
         self.mass_balance = Constraint(expr=outlet.flow_mass == inlet.flow_mass)

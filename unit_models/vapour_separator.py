@@ -13,8 +13,8 @@ class VapourSeparatorData(SolutionUnitData):
 
     def build(self) -> None:
         super().build()
-        inlet = self.add_boiling_stream("inlet")
-        liquid, vapour = self.add_stream("liquid"), self.add_stream("vapour", self.water)
+        inlet = self.add_inlet("inlet", boiling=True)
+        liquid, vapour = self.add_outlet("liquid"), self.add_outlet("vapour", self.water)
 
         self.mass_balance = Constraint(expr=liquid.flow_mass + vapour.flow_mass == inlet.flow_mass)
         self.lever_rule = Constraint(expr=vapour.flow_mass == inlet.vapor_frac * inlet.flow_mass)

@@ -22,8 +22,8 @@ class VentedCondenserData(CondenserData):
         return self.package.liquid
 
     def add_process(self) -> None:
-        vapour, liquid = self.add_stream("inlet", self.package.gas), self.add_stream("outlet")
-        vent = self.add_stream("vent", self.package.gas)
+        vapour, liquid = self.add_inlet("inlet", self.package.gas), self.add_outlet("outlet")
+        vent = self.add_outlet("vent", self.package.gas)
         self.add_settings(None, vent_cooling=0.25)
         duty = vapour.flow_mass * vapour.enth_mass
         duty -= liquid.flow_mass * liquid.enth_mass + vent.flow_mass * vent.enth_mass

@@ -21,8 +21,8 @@ class WaterCooledData(UnitData):
 
     def build(self) -> None:
         super().build()
-        cold = self.add_stream("coolant_inlet", self.config.coolant_package)
-        warm = self.add_stream("coolant_outlet", self.config.coolant_package)
+        cold = self.add_inlet("coolant_inlet", self.config.coolant_package)
+        warm = self.add_outlet("coolant_outlet", self.config.coolant_package)
         self.heat_duty = power_variable("Taken by the coolant")
         self.coolant_balance = Constraint(expr=warm.flow_mass == cold.flow_mass)
         self.coolant_momentum = Constraint(expr=warm.pressure == cold.pressure)

@@ -142,7 +142,8 @@ class CompiledModel:
             if leaf.is_variable_type() and (unit := leaf.get_units()) is not None:
                 by_unit[str(unit)].append(position)
         by_unit.pop("dimensionless", None)
-        self._unit_groups = list(by_unit.values())
+        by_unit["K"] += by_unit.pop("Δ°C", [])  # a difference is small beside its temperatures
+        self._unit_groups = [group for group in by_unit.values() if group]
 
         by_referee = defaultdict(list)
         for state in self._presolve.states:

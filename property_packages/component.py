@@ -42,6 +42,7 @@ class Component:
     def __init__(self, record: Record) -> None:
         self._record = record
         self.name, self.cas, self.molar_mass = record.name, record.cas, record.molar_mass
+        self.doubt = record.doubt
         self.boiling_temperature = record.boiling_temperature
         self.critical_temperature = record.critical_temperature
         self.lowest_temperature = max(record.melting_temperature, 0.3 * record.critical_temperature)

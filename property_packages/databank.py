@@ -16,9 +16,9 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from ..core.errors import InputError, unknown_name
+from ..core.errors import InputError
+from .substance_names import CUSTOMARY, Identity, identify, name_key
 
-_ALIASES = {"butanol": "1butanol", "nbutanol": "1butanol", "2propanol": "isopropanol"}
 _SAMPLES = 40
 
 # ChemSep's tag, the factor from its units (per kmol) to SI, and the same property in `thermo`.
@@ -54,19 +54,18 @@ def installed_file(package: str, *parts: str) -> Path:
     return Path(spec.origin).parent.joinpath(*parts)
 
 
-def _key(name: str) -> str:
-    return re.sub(r"[\s_-]", "", name.lower())
-
-
 @cache
-def _compounds() -> dict[str, tuple[str, str]]:
-    """The name and the XML text of each compound, by its name and by its CAS number."""
-    compounds: dict[str, Any] = {}
+def _compounds() -> dict[str, tuple[Identity, str]]:
+    """Each compound and its XML text, by its name and by its CAS number."""
+    compounds: dict[str, tuple[Identity, str]] = {}
     for path in sorted(installed_file("chemicals", "Misc").glob("ChemSep*.xml")):
         for part in path.read_text(encoding="latin-1").split("<compound>")[1:]:
             text = f"<compound>{part.partition('</compound>')[0]}</compound>"
             labels = re.findall(r'<(?:CompoundID|CAS) [^>]*value="([^"]+)"', text)
-            compounds |= {_key(label): (labels[0], text) for label in labels}
+            identity = Identity(labels[0], labels[-1])
+            # N-hexane is hexane too.
+            labels.append(labels[0].removeprefix("N-"))
+            compounds |= {name_key(label): (identity, text) for label in labels}
     return compounds
 
 
@@ -81,9 +80,13 @@ def _coolprop_vapour_pressures(cas: str, temperatures: np.ndarray) -> np.ndarray
 
 
 class Record:
-    """A compound's constants, and samples of its properties, in SI and per mole."""
+    """A compound's constants, and samples of its properties, in SI and per mole.
+
+    `doubt` is a warning, if the name that it was asked for by may mean another substance.
+    """
 
     def __init__(self, name: str, cas: str, entry: Any = None) -> None:
+        self.doubt = ""
         self.name, self.cas, self._entry = name, cas, entry
         self.molar_mass = self._constant("MolecularWeight", "MW") / 1000
         self.critical_temperature = self._constant("CriticalTemperature", "Tc")
@@ -136,30 +139,28 @@ class Record:
         return temperatures[valid], values[valid]
 
 
+def _identified(name: str) -> Identity:
+    compounds, key = _compounds(), name_key(name)
+    if found := compounds.get(name_key(CUSTOMARY.get(key, key))):
+        return found[0]
+    return identify(name, {each.cas: each.name for each, _ in compounds.values()})
+
+
 @cache
 def find_record(name: str) -> Record:
-    """From a name, a synonym or a CAS number, in any letter case."""
-    compounds, key = _compounds(), _key(name)
-    found = compounds.get(_ALIASES.get(key, key)) or compounds.get(f"n{key}" if key else "")
-    if found is None:
-        common_name, cas = _search(name)
-        found = compounds.get(_key(cas))
-        if found is None:
-            return Record(common_name, cas)
-    entry = ElementTree.fromstring(found[1])
-    number = entry.find("CAS")
-    return Record(found[0], found[0] if number is None else number.attrib["value"], entry)
-
-
-def _search(name: str) -> tuple[str, str]:
-    from chemicals.identifiers import search_chemical
-
-    try:
-        # It would take an empty name, or a number, for an element.
-        if 2 < len(name.strip()) < 200 and not name.strip().isdigit():
-            found = search_chemical(name)
-            return found.common_name.capitalize(), found.CASs
-    except (ValueError, KeyError, IndexError):
-        pass
-    known = {each for each, _ in _compounds().values()}
-    raise unknown_name(name, known, "component", "Components go by name or by CAS number.")
+    """From a name, a synonym, a formula or a CAS number. Its own `name` finds it again."""
+    own_name, cas, is_certain = _identified(name)
+    if found := _compounds().get(name_key(cas)):
+        record = Record(found[0].name, cas, ElementTree.fromstring(found[1]))
+    else:
+        try:  # a few hundred substances share their name with another
+            is_its_own = _identified(own_name) == Identity(own_name, cas)
+        except InputError:
+            is_its_own = False
+        record = Record(own_name if is_its_own else cas, cas)
+    if not is_certain:
+        record.doubt = (
+            f"`{name}` is taken to be {record.name}, CAS number {cas}. To be sure of a "
+            "substance, give its number."
+        )
+    return record

@@ -172,8 +172,8 @@ class Mixture:
         }
 
     def caveats(self) -> list[str]:
-        """What an ideal vapour gets wrong in this mixture, at any conditions."""
-        return [
+        """What may be wrong with this mixture, at any conditions."""
+        return [each.doubt for each in self.components if each.doubt] + [
             f"{each.name} associates in the vapour, which is taken as ideal: its volatility and "
             "latent heat are only rough."
             for each in self.components

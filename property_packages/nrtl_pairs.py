@@ -15,6 +15,8 @@ from .databank import find_record, installed_file
 SOURCES = ("fitted", "chemsep")
 FITTED_FILE = Path(__file__).parents[1] / "data" / "nrtl.toml"
 _LARGEST_FILE = 1_000_000
+# ChemSep's table files N-methylpyrrolidone under the number of N-methylpyrrolidine.
+_MISFILED = {"120-94-5": "872-50-4"}
 
 
 class Pair(NamedTuple):
@@ -94,7 +96,11 @@ def _fitted() -> tuple[Pair, ...]:
 @cache
 def _chemsep() -> dict[str, Any]:
     path = installed_file("thermo", "Interaction Parameters", "ChemSep", "nrtl.json")
-    return json.loads(path.read_text(encoding="utf-8"))["data"]
+    rows = json.loads(path.read_text(encoding="utf-8"))["data"]
+    return {
+        " ".join(_MISFILED.get(number, number) for number in key.split()): row
+        for key, row in rows.items()
+    }
 
 
 def _among(pairs: Iterable[Pair], numbers: list[str]) -> Pair | None:

@@ -13,7 +13,7 @@ from CoolProp import CoolProp
 from scipy.optimize import brentq
 
 from ..core.algebra import clip
-from ..core.errors import InfeasibleError, unknown_name
+from ..core.errors import InfeasibleError, InputError, unknown_name
 from ..core.formula import Expr, Formula
 from .helmholtz import Helmholtz
 from .saturation import Saturation
@@ -32,6 +32,10 @@ class NoStateError(InfeasibleError, ValueError):
     """The fluid has no liquid or gaseous state at these conditions."""
 
 
+class ReferenceStateError(InputError):
+    """CoolProp's reference state for a fluid is not the one that a model was built on."""
+
+
 @cache
 def _names() -> dict[str, str]:
     """CoolProp's own name for each name and alias."""
@@ -40,6 +44,7 @@ def _names() -> dict[str, str]:
     return aliases | {name: name for name in fluids}
 
 
+@lru_cache(maxsize=256)
 def coolprop_name(name: str) -> str:
     """From a name or an alias, in any letter case."""
     found = {alias.lower(): fluid for alias, fluid in _names().items()}.get(name.strip().lower())
@@ -48,14 +53,35 @@ def coolprop_name(name: str) -> str:
     return found
 
 
-@lru_cache(maxsize=256)
+def reference_of(name: str) -> tuple[float, float]:
+    """Enthalpy and entropy at one state, which `CoolProp.set_reference_state` shifts."""
+    return _reference(CoolProp.AbstractState("HEOS", name))
+
+
+def all_references() -> dict[str, tuple[float, float]]:
+    return {name: reference_of(name) for name in CoolProp.FluidsList()}
+
+
+def _reference(state: Any) -> tuple[float, float]:
+    """An AbstractState keeps the reference state that held when it was made."""
+    state.update(CoolProp.DmolarT_INPUTS, 1.0, 2 * state.T_reducing())
+    return state.hmass(), state.smass()
+
+
+# The reference that each fluid had when it was last looked at.
+_last_references: dict[str, tuple[float, float]] = {}
+
+
 def load_fluid(name: str) -> "Fluid":
-    return _load(coolprop_name(name))
+    """On the reference state that CoolProp has for it now."""
+    name = coolprop_name(name)
+    reference = _last_references[name] = reference_of(name)
+    return _load(name, reference)
 
 
 @cache
-def _load(name: str) -> "Fluid":
-    return Fluid(name)
+def _load(name: str, reference: tuple[float, float]) -> "Fluid":
+    return Fluid(name, reference)
 
 
 def _interpolated(x: float, xs: list[float], ys: list[float]) -> float:
@@ -66,8 +92,8 @@ def _interpolated(x: float, xs: list[float], ys: list[float]) -> float:
 
 
 class Fluid:
-    def __init__(self, name: str) -> None:
-        self.name = name
+    def __init__(self, name: str, reference: tuple[float, float]) -> None:
+        self.name, self.reference = name, reference
         self._local = threading.local()
         state = self.coolprop
         data = json.loads(CoolProp.get_fluid_param_string(name, "JSON"))[0]
@@ -82,6 +108,11 @@ class Fluid:
         self.highest_pressure = state.pmax()
         state.update(CoolProp.QT_INPUTS, 0, self.lowest_temperature)
         self.triple_pressure = state.p()
+        if name == "Water" and abs(state.umass()) + abs(state.smass()) > 1:
+            raise ReferenceStateError(
+                "Water must keep CoolProp's default reference state, which humid air and aqueous "
+                'solutions share. Call CoolProp.set_reference_state("Water", "DEF").'
+            )
 
         anchor = 1.2 * self.critical_temperature, 0.01 * self.critical_density
         state.update(CoolProp.DmassT_INPUTS, anchor[1], anchor[0])
@@ -90,13 +121,27 @@ class Fluid:
         self.freezing = Formula(self._freezing)
         self.saturated = lru_cache(maxsize=256)(self._saturated)
 
-    def __reduce__(self) -> tuple[Any, tuple[str]]:
-        return _load, (self.name,)
+    def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
+        return _load, (self.name, self.reference)
+
+    def confirm(self) -> None:
+        """Raise ReferenceStateError if CoolProp's has changed. It takes about 0.1 ms."""
+        self._confirm(reference_of(self.name))
+
+    def _confirm(self, reference: tuple[float, float]) -> None:
+        _last_references[self.name] = reference
+        if reference != self.reference:
+            raise ReferenceStateError(
+                f"CoolProp's reference state for {self.name} has changed since this model was "
+                "built. Build it again, or call `set_reference_state` before building it."
+            )
 
     @property
     def coolprop(self) -> Any:
         if not hasattr(self._local, "state"):
-            self._local.state = CoolProp.AbstractState("HEOS", self.name)
+            state = CoolProp.AbstractState("HEOS", self.name)
+            self._confirm(_reference(state))
+            self._local.state = state
         return self._local.state
 
     @cached_property
@@ -247,6 +292,8 @@ class Fluid:
 
     def false_roots(self, values: np.ndarray) -> list[int]:
         """In plain Python, which beats NumPy on the few dozen states of a plant."""
+        if _last_references[self.name] != self.reference:  # a newer package may share its model
+            self.confirm()
         bubble, liquid, dew, vapour = self._dome
         hottest, densest = 1.002 * self.critical_temperature, 1.2 * liquid[0]
         found = []

@@ -19,7 +19,7 @@ from ..core.algebra import clip
 from ..core.errors import UnknownNameError, listing, unknown_name
 from ..core.formula import Expr, Formula, shared
 from . import perry_liquids
-from .fluid import coolprop_name, load_fluid
+from .fluid import coolprop_name, load_fluid, reference_of
 
 GAS_CONSTANT = 8.314462618
 _DEGREE, _SAMPLES = 14, 60
@@ -38,12 +38,13 @@ def liquid_name(name: str) -> str:
 
 
 def load_liquid(name: str) -> "Liquid":
-    return _load(liquid_name(name))
+    name = liquid_name(name)
+    return _load(name, None if name in perry_liquids.LIQUIDS else reference_of(name))
 
 
 @cache
-def _load(name: str) -> "Liquid":
-    return Liquid(name)
+def _load(name: str, reference: tuple[float, float] | None) -> "Liquid":
+    return Liquid(name, reference)
 
 
 class Liquid:
@@ -54,8 +55,8 @@ class Liquid:
     to `highest_temperature`. `estimated` names the properties for which there are no data.
     """
 
-    def __init__(self, name: str) -> None:
-        self.name = name
+    def __init__(self, name: str, reference: tuple[float, float] | None = None) -> None:
+        self.name, self._reference = name, reference
         source = (perry_liquids.PerryLiquid if name in perry_liquids.LIQUIDS else _CoolProp)(name)
         self.molar_mass, self.melting_point = source.molar_mass, source.melting_point
         self._critical = source.critical_temperature
@@ -86,8 +87,8 @@ class Liquid:
             for each in (self.lowest_temperature, self.highest_temperature)
         )
 
-    def __reduce__(self) -> tuple[Any, tuple[str]]:
-        return _load, (self.name,)
+    def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
+        return _load, (self.name, self._reference)
 
     def _fits(self, temperature: Expr) -> tuple[Callable[[str], Expr], Expr]:
         """The fits at the nearest temperature in their range, and that temperature."""

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import pickle
 import signal
 import sys
 import threading
@@ -16,7 +17,10 @@ from concurrent.futures import (
     wait,
 )
 from concurrent.futures.process import BrokenProcessPool
+from functools import lru_cache
 from itertools import chain, islice
+from math import dist
+from typing import Any
 
 from ..core.errors import InputError, SolveError
 from .batches import Job, solve_batch
@@ -27,15 +31,45 @@ _MOST_LOSSES = 3
 _CONNECT_SECONDS = 10
 
 
+def _packed(job: Job) -> bytes:
+    """With CoolProp's reference states, which a worker that is not forked does not inherit."""
+    references = {}
+    if "CoolProp" in sys.modules:
+        from ..property_packages.fluid import all_references
+
+        references = all_references()
+    return pickle.dumps((job, references))
+
+
+@lru_cache(maxsize=4)
+def _unpacked(packed: bytes) -> Job:
+    from ..property_packages.fluid import all_references
+
+    job, references = pickle.loads(packed)
+    for name, own in all_references().items():
+        if dist(own, references.get(name, own)) > 1e-3:
+            raise InputError(
+                f"The workers have another reference state for {name} than this process. Call "
+                "`set_reference_state` in them too: in a script, above its `__main__` guard."
+            )
+    return job
+
+
+def _solve_packed(packed: bytes, batch: Batch) -> list[bytes]:
+    """An error in unpacking comes back as that error. In the pool's own, it ends the worker."""
+    return solve_batch(_unpacked(packed), batch)
+
+
 def _in_flight(
     executor: Executor, job: Job, batches: Iterator[Batch], running: dict[Future, Batch], most: int
 ) -> Iterator[list[bytes]]:
     """Only a few batches are out at once, so memory does not grow with the sweep."""
+    packed = _packed(job)
     while True:
         for batch in islice(batches, most - len(running)):
             future: Future = Future()
             running[future] = batch  # remembered even if the pool has just broken
-            submitted = executor.submit(solve_batch, job, batch)
+            submitted = executor.submit(_solve_packed, packed, batch)
             running[submitted] = running.pop(future)
         if not running:
             return
@@ -48,8 +82,9 @@ def _has_failed(future: Future) -> bool:
     return future.exception() is not None
 
 
-def _start_worker(parent: int) -> None:
+def _start_worker(parent: int, has_started: Any) -> None:
     """Ctrl-C is the parent's to handle, and a worker must not outlive it."""
+    has_started.value = True
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:
@@ -63,14 +98,21 @@ def _start_worker(parent: int) -> None:
 def on_processes(job: Job, batches: Iterator[Batch], workers: int) -> Iterator[list[bytes]]:
     """A forked worker inherits the imports and the compiled model, which only Linux does safely."""
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    has_started = context.RawValue("b", False)
     for _ in range(_MOST_LOSSES + 1):
         running: dict[Future, Batch] = {}
         before = set(multiprocessing.active_children())
-        pool = ProcessPoolExecutor(workers, context, _start_worker, (os.getpid(),))
+        pool = ProcessPoolExecutor(workers, context, _start_worker, (os.getpid(), has_started))
         try:
             yield from _in_flight(pool, job, batches, running, 2 * workers)
             return
         except BrokenProcessPool:
+            if context.get_start_method() == "spawn" and not has_started.value:
+                raise InputError(
+                    "The workers could not start. On this system each begins by importing the "
+                    "main script, so that must be a file, with its work under "
+                    '`if __name__ == "__main__":`. Their own errors are printed above.'
+                ) from None
             batches = chain(list(running.values()), batches)
         finally:
             for process in set(multiprocessing.active_children()) - before if running else ():

@@ -43,7 +43,7 @@ def test_a_clear_name_needs_no_warning(name, number):
         ("C2H6O", "several substances.*Ethanol"),
         ("C4H10", "several substances.*Isobutane"),
         ("xylene", "several substances.*P-xylene"),
-        ("butene", "several substances"),
+        ("dichlorobenzene", "several substances"),
         ("BTX", "abbreviation"),
         ("R410A", "no data"),
         ("N-Methyl-nothing", "unknown component"),

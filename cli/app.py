@@ -4,6 +4,7 @@ import atexit
 import gc
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -12,6 +13,7 @@ from .. import __version__
 from ..core.errors import InputError, ThermosheetError
 from ..studies import tables
 from . import heat_commands, plant_commands, study_commands, terminal, vle_commands
+from .standard_streams import guarded_output
 
 app = typer.Typer(
     help="Simulate, optimise and sweep thermal process plants.",
@@ -43,16 +45,16 @@ def main(arguments: Sequence[str] | None = None) -> None:
         atexit.register(gc.freeze)
         arguments = sys.argv[1:]
     arguments = list(arguments)
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="replace")  # °C must not crash a plain-ASCII console
     try:
-        try:
-            code = app(arguments, prog_name="thermosheet", standalone_mode=False)
-        except typer.TyperException as error:
-            raise InputError(f"{error.format_message()} See `thermosheet --help`.") from None
+        with guarded_output():
+            try:
+                code = app(arguments, prog_name="thermosheet", standalone_mode=False)
+            except typer.TyperException as error:
+                raise InputError(f"{error.format_message()} See `thermosheet --help`.") from None
     except ThermosheetError as error:
         if "--json" in arguments:
-            print(tables.as_json({"status": error.status, "message": str(error)}))
+            with suppress(InputError), guarded_output():
+                print(tables.as_json({"status": error.status, "message": str(error)}))
         terminal.print_note(f"{'Invalid input' if error.exit_code == 2 else 'Failed'}: {error}")
         code = error.exit_code
     sys.exit(code or 0)

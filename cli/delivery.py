@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..core.errors import InputError, excerpt
-from ..core.files import check_destination
+from ..core.files import check_destination, check_distinct
 from ..studies import tables
 from . import plots, reports, terminal
 
@@ -42,19 +42,27 @@ class Destinations(NamedTuple):
     output: Path | None
     plot: Path | None
     report: Path | None
+    inputs: tuple[Path, ...] = ()  # which none of them may replace
 
     @classmethod
     def of(cls, case: "Case") -> "Destinations":
-        return cls(case.output, case.plot, case.report)
+        return cls(case.output, case.plot, case.report, case.input_files())
+
+    @property
+    def paths(self) -> list[Path]:
+        return [path for path in (self.output, self.plot, self.report) if path]
 
     @contextmanager
     def computing(self) -> Iterator[None]:
         """Checks the destinations first, and keeps libraries' chatter off standard output."""
-        for path, endings in zip(
-            self, (tables.ENDINGS, plots.ENDINGS, reports.ENDINGS), strict=True
+        for path, endings in (
+            (self.output, tables.ENDINGS),
+            (self.plot, plots.ENDINGS),
+            (self.report, reports.ENDINGS),
         ):
             if path:
-                check_destination(path, endings)
+                check_destination(path, endings, self.inputs)
+        check_distinct(self.paths)
         with redirect_stdout(sys.stderr):
             yield
 
@@ -67,7 +75,7 @@ class Destinations(NamedTuple):
             plots.plot(result, self.plot, plot_value)
 
     def announce(self) -> None:
-        for path in filter(None, self):
+        for path in self.paths:
             terminal.print_note(f"Wrote {path}.")
 
 

@@ -24,6 +24,14 @@ Cost = Annotated[
 ]
 
 
+def _destinations(
+    streams: str, changes: dict[str, str], output: Output, plot: Plot, report: Report
+) -> Destinations:
+    from ..studies.heat_source import input_files
+
+    return Destinations(output, plot, report, input_files(streams, changes))
+
+
 def pinch(
     streams: Streams,
     dtmin: Dtmin = None,
@@ -37,7 +45,8 @@ def pinch(
     """Find the least heating and cooling, and the pinch."""
     changes = named_values("set", settings or ())
     study = partial(studies.pinch, streams, dtmin, set=changes, sheet=sheet)
-    deliver(study, Destinations(output, plot, report), as_json, heat_terminal.print_pinch)
+    files = _destinations(streams, changes, output, plot, report)
+    deliver(study, files, as_json, heat_terminal.print_pinch)
 
 
 def targets(
@@ -58,7 +67,8 @@ def targets(
     study = partial(
         studies.targets, streams, dtmin, exchanger_cost=exchanger_cost, set=changes, sheet=sheet
     )
-    deliver(study, Destinations(output, plot, report), as_json, heat_terminal.print_targets)
+    files = _destinations(streams, changes, output, plot, report)
+    deliver(study, files, as_json, heat_terminal.print_targets)
 
 
 def network(
@@ -81,6 +91,7 @@ def network(
     as_json: Json = False,
 ) -> None:
     """Design a heat-exchanger network."""
+    changes = named_values("set", settings or ())
 
     def study() -> "studies.NetworkResult":
         with heat_terminal.search_progress() as progress:
@@ -93,12 +104,13 @@ def network(
                 time_limit=time_limit,
                 moves=moves,
                 seed=seed,
-                set=named_values("set", settings or ()),
+                set=changes,
                 sheet=sheet,
                 progress=progress,
             )
 
-    deliver(study, Destinations(output, plot, report), as_json, heat_terminal.print_network)
+    files = _destinations(streams, changes, output, plot, report)
+    deliver(study, files, as_json, heat_terminal.print_network)
 
 
 COMMANDS = {"pinch": pinch, "targets": targets, "network": network}

@@ -32,7 +32,7 @@ def plot(
     Returns the Matplotlib figure, and saves it if there is a `path`.
     """
     if path is not None:
-        check_destination(Path(path), ENDINGS)
+        check_destination(Path(path), ENDINGS, result._inputs)
     with drawing():
         figure = _own_figure(result, value) or _chart_figure(result._charts())
         if not figure.axes:

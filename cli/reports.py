@@ -36,7 +36,7 @@ def report(result: Any, path: str | PathLike[str], value: str | None = None) -> 
         raise InputError(
             f"A report needs the result of a study, such as `run`, not a {type(result).__name__}."
         )
-    check_destination(Path(path), ENDINGS)
+    check_destination(Path(path), ENDINGS, result._inputs)
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent),
         autoescape=True,

@@ -14,6 +14,7 @@ from rich.table import Table
 from ..core.datasheet import Datasheet
 from ..core.quantities import Unit
 from ..studies.tables import number
+from .standard_streams import abandon
 
 if TYPE_CHECKING:
     from ..studies.analysis import Analysis
@@ -32,7 +33,10 @@ def _console() -> Console:
 
 
 def print_note(text: str) -> None:
-    print(text, file=sys.stderr)
+    try:
+        print(text, file=sys.stderr, flush=True)
+    except OSError:  # there is nowhere left to say so
+        abandon(sys.stderr)
 
 
 def print_table(

@@ -1,13 +1,16 @@
-"""Reads the text files that people save, and writes files whole or not at all."""
+"""Reads the text files that people save, and writes files whole, and never over an input."""
 
 import codecs
 import os
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+import stat
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import combinations
 from pathlib import Path
 from uuid import uuid4
 
-from .errors import InputError
+from .errors import InputError, excerpt
+from .locks import reserved
 
 # The UTF-32 marks begin with the UTF-16 ones, so they come first.
 _MARKS = (
@@ -24,38 +27,106 @@ def read_bytes(path: Path, most: int) -> bytes:
             content = file.read(most + 1)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    except ValueError:
+        raise InputError(f"Cannot read {str(path)!r}: no file can have that name.") from None
     if len(content) > most:
         raise InputError(f"{path} is larger than the limit of {most / 1e6:g} MB.")
     return content
 
 
-def decode(content: bytes) -> str:
-    """Unicode in any of its encodings, or else Windows-1252. Line ends become "\\n"."""
+def encoding_of(content: bytes) -> str | None:
+    """Which of Unicode's encodings the bytes show themselves to be in, if any."""
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and content.count(0) > len(content) / 4:
         encoding = "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
     try:
-        text = content.decode(encoding)
+        content.decode(encoding)
     except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
+        return None
+    return encoding
+
+
+def decode(content: bytes, encoding: str | None = None) -> str:
+    """By default Unicode in any of its encodings, or else Windows-1252. Line ends become "\\n"."""
+    if encoding is None:
+        text = content.decode(encoding_of(content) or "cp1252", errors="replace")
+    else:
+        try:
+            text = content.decode(encoding).removeprefix("\ufeff")
+        except UnicodeError:
+            raise InputError(f"it is not in the encoding `{encoding}`.") from None
+        except (LookupError, TypeError, ValueError):
+            raise InputError(
+                f"`{excerpt(encoding)}` is an unknown encoding. Name one such as `utf-8`, "
+                "`cp1250` or `shift-jis`."
+            ) from None
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
-def check_destination(path: Path, endings: Collection[str]) -> str:
-    """The file's ending. Called before a long computation, so that its result is not lost."""
+def _real(path: Path) -> Path:
+    return Path(os.path.realpath(path))
+
+
+def partial_of(path: Path) -> Path:
+    """Where a table grows, as CSV, until it is whole: in its own file, or else beside it."""
+    if path.suffix.lower() == ".csv":
+        return path
+    path = _real(path) if os.path.islink(path) else path
+    return path.with_name(f"{path.name}.partial.csv")
+
+
+def _is_same_file(first: Path, second: Path) -> bool:
+    """The system knows about links and letter case, which a comparison of names would miss."""
+    try:
+        return first.samefile(second)
+    except (OSError, ValueError):
+        return False
+
+
+def check_destination(path: Path, endings: Collection[str], inputs: Iterable[Path] = ()) -> str:
+    """The file's ending, if it can be written, is none of the `inputs`, and is not locked.
+
+    It is called before a long computation, so that its result is not lost, and again to save it.
+    """
+    for each in inputs:
+        if _is_same_file(path, each):
+            raise InputError(
+                f"Cannot write {path}: it is the same file as the input {each}, which would be "
+                "overwritten. Choose another name."
+            )
     ending = path.suffix.lower()
     if ending not in endings:
         raise InputError(f"Cannot tell the format of {path}: end it in {', '.join(endings)}.")
     try:
-        if path.is_dir():
-            raise InputError(f"Cannot write {path}: it is a folder.")
-        if not path.parent.is_dir():
-            raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")
+        folder = (_real(path) if path.is_symlink() else path).parent
+        if not folder.is_dir():
+            raise InputError(f"Cannot write {path}: the folder {folder} does not exist.")
+        with suppress(FileNotFoundError):
+            if not stat.S_ISREG(path.stat().st_mode):
+                kind = "a folder" if path.is_dir() else "not an ordinary file"
+                raise InputError(f"Cannot write {path}: it is {kind}.")
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}.") from None
-    if not os.access(path.parent, os.W_OK):
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(f"Cannot write {str(path)!r}: no file can have that name.") from None
+    if not os.access(folder, os.W_OK):
         raise InputError(f"Cannot write {path}: its folder is read-only.")
+    for each in {path, partial_of(path)}:
+        with reserved(each, shared=True):
+            pass
     return ending
+
+
+def check_distinct(outputs: Iterable[Path]) -> None:
+    """Of files that do not exist yet, names that differ only in case count as the same."""
+    for first, second in combinations(outputs, 2):
+        names = {str(_real(each)).casefold() for each in (first, second)}
+        if _is_same_file(first, second) or (len(names) == 1 and not first.exists()):
+            raise InputError(
+                f"The outputs {first} and {second} are the same file. Give each one its own."
+            )
 
 
 @contextmanager

@@ -2,9 +2,10 @@
 
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
-from os import PathLike
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +36,8 @@ _TYPES: dict[str, Any] = {
     "samples": int,
     "seed": int,
     "points": str,
+    "sheet": str,
+    "encoding": str,
     "workers": int,
     "scheduler": str,
     "resume": bool,
@@ -55,6 +58,11 @@ _TYPE_NAMES = {
     list: "a list of text",
 }
 _FLOWSHEET_KEYS = ("name", "fluids", "units", "streams", "outputs")
+_PATH_KEYS = ("output", "plot", "report", "points")
+_BACKSLASHES = (
+    "Between double quotes a backslash starts an escape, such as \\n for a new line. Write a path "
+    "with forward slashes, or between single quotes."
+)
 _UNNAMED = Datasheet("", "", None, (), ())
 
 
@@ -86,6 +94,16 @@ class Case:
     # Instead of a plant: the text of a file that describes a flowsheet, or a user's Pyomo model.
     flowsheet: str | None = None
     model: Any = None
+    sheet: str | None = None  # of `points`, like `encoding`
+    encoding: str | None = None
+    file: Path | None = None  # that it was read from
+
+    def input_files(self) -> tuple[Path, ...]:
+        """The files that a study of this case reads, and that no output may replace."""
+        described = _parse(self.flowsheet) if self.flowsheet else {}
+        tables = [each for each in (self.file, self.points) if isinstance(each, str | PathLike)]
+        named = parameter_files([self.set, self.over, described])
+        return tuple(Path(each).absolute() for each in (*tables, *named))
 
     def specialised(self) -> "Case":
         """With its real datasheet: that of a flowsheet or a model depends on what is set."""
@@ -139,6 +157,17 @@ class Case:
 CaseName = str | PathLike[str] | Case | Any
 
 
+def parameter_files(value: Any) -> Iterator[str]:
+    """The TOML files, such as those of NRTL pairs, that settings name at any depth."""
+    if isinstance(value, str | PathLike):
+        for text in dict.fromkeys([fspath(value), *fspath(value).split(",")]):
+            if text.rstrip().lower().endswith(".toml"):
+                yield text.strip(" ")
+    elif isinstance(value, Mapping | list | tuple):
+        for each in value.values() if isinstance(value, Mapping) else value:
+            yield from parameter_files(each)
+
+
 def _is_given(value: Any) -> bool:
     return bool(value) if isinstance(value, bool | list | tuple | dict) else value is not None
 
@@ -180,7 +209,7 @@ def _exists(path: Path) -> bool:
 def read_case(path: Path) -> Case:
     text = decode(read_bytes(path, _LARGEST_FILE))
     try:
-        return _from_document(_parse(text), text, path.parent)
+        return _from_document(_parse(text), text, path)
     except InputError as error:
         raise type(error)(f"{path}: {error}") from None
 
@@ -191,13 +220,17 @@ def _parse(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"this is not valid TOML: {excerpt(error, 200)}. A name, or a number with a unit, goes "
-            'in straight quotes, as in high_pressure = "180 bar".'
-        ) from None
+        hint = (
+            "A name, or a number with a unit, goes in straight quotes, as in "
+            'high_pressure = "180 bar".'
+        )
+        with suppress(ValueError, RecursionError):
+            tomllib.loads(text.replace("\\", "/"))
+            hint = _BACKSLASHES
+        raise InputError(f"this is not valid TOML: {excerpt(error, 200)}. {hint}") from None
 
 
-def _from_document(document: dict[str, Any], text: str, folder: Path) -> Case:
+def _from_document(document: dict[str, Any], text: str, path: Path) -> Case:
     version = document.get("format_version", FORMAT_VERSION)
     if isinstance(version, int) and version != FORMAT_VERSION:
         raise InputError(
@@ -222,10 +255,14 @@ def _from_document(document: dict[str, Any], text: str, folder: Path) -> Case:
             if key in datasheet.by_name:
                 raise InputError(f"`{key}` belongs under a [set] heading.")
             raise unknown_name(key, _TYPES, "key")
-        fields[key] = _field(key, value, datasheet, folder)
+        fields[key] = _field(key, value, datasheet, path.parent)
+    for name in (*(document.get(key, "") for key in _PATH_KEYS), *parameter_files(document)):
+        if any(letter < " " for letter in name):
+            raise InputError(f"the path {excerpt(name)!r} holds a control code. {_BACKSLASHES}")
     for key in ("plant", "format_version", *_FLOWSHEET_KEYS):
         fields.pop(key, None)
-    return Case(datasheet, flowsheet=text if datasheet is _UNNAMED else None, **fields)
+    flowsheet = text if datasheet is _UNNAMED else None
+    return Case(datasheet, flowsheet=flowsheet, file=path.absolute(), **fields)
 
 
 def flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -249,6 +286,6 @@ def _field(key: str, value: Any, datasheet: Datasheet, folder: Path) -> Any:
                 raise InputError(f"`{name}` must stand above the first [heading], not in [{key}].")
     if key in ("set", "vary", "over"):
         return dict(flattened(value))
-    if key in ("output", "plot", "report", "points"):
-        return folder / value
+    if key in _PATH_KEYS:  # a file from Windows means the same on every system
+        return folder / value.replace("\\", "/")
     return tuple(value) if kind is list else value

@@ -34,8 +34,8 @@ def _case(arguments: dict[str, Any]) -> Case:
 
 
 def _from(case: Case, result: Any) -> Any:
-    """A report shows the case that reproduces its result."""
-    result._case = case
+    """A report shows the case that reproduces its result, and is never saved over its files."""
+    result._case, result._inputs = case, case.input_files()
     return result
 
 

@@ -71,15 +71,17 @@ def show(case: CaseName) -> "pandas.DataFrame":
 
 def init(plant: str, file: str | PathLike[str] | None = None, *, overwrite: bool = False) -> Path:
     """Write a commented case file, by default PLANT.toml. An example's name gives its file."""
-    datasheet = load_case(plant).datasheet
+    case = load_case(plant)
     path = Path(file or f"{plant}.toml")
     if plant not in PLANTS and plant not in examples():
         raise InputError(f"`init` needs the name of a plant or an example, not the file {plant}.")
-    check_destination(path, [path.suffix.lower()])
+    check_destination(path, [path.suffix.lower()], case.input_files())
     if path.exists() and not overwrite:
         raise InputError(f"{path} exists already. Choose another name, or use `--overwrite`.")
     text = (
-        _template(datasheet) if plant in PLANTS else examples()[plant].read_text(encoding="utf-8")
+        _template(case.datasheet)
+        if plant in PLANTS
+        else examples()[plant].read_text(encoding="utf-8")
     )
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8")

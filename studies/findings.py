@@ -21,6 +21,7 @@ class Findings:
     """A table's `attrs` may have "units" by column, and a "note" on how to read it."""
 
     warnings: list[str]
+    _inputs: tuple[Path, ...] = ()  # the files that it came from, which it is never saved over
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `--json` prints."""
@@ -74,8 +75,10 @@ class Findings:
 
     def save(self, path: str | PathLike[str]) -> None:
         """As .csv or .parquet (the main table), .xlsx (all the tables of a report) or .json."""
-        is_workbook = check_destination(Path(path), ENDINGS) == ".xlsx"
-        sheets = self._workbook() if is_workbook else {"": self._main_table()}
+        self._write(Path(path), check_destination(Path(path), ENDINGS, self._inputs))
+
+    def _write(self, path: Path, ending: str) -> None:
+        sheets = self._workbook() if ending == ".xlsx" else {"": self._main_table()}
         save_tables(path, sheets, self.to_dict)
 
     def _repr_html_(self) -> str:

@@ -41,7 +41,7 @@ class HeatResult(Findings):
     status = "ok"
 
     def __init__(self, source: StreamTable) -> None:
-        self._source = source
+        self._source, self._inputs = source, source.files
         self._values: dict[str, tuple[Any, Unit]] = {}
         self._tables: dict[str, Columns] = {}
         self._facts: dict[str, Any] = {}

@@ -57,6 +57,13 @@ def load_streams(
     return table_from_rows([list(frame.columns), *cells]), None
 
 
+def input_files(source: str, set: Mapping[str, Any]) -> tuple[Path, ...]:
+    """The files that a heat study of this source will read."""
+    if _names_a_case(source):
+        return load_case(source).overridden(set=set).input_files()
+    return (Path(source),)
+
+
 def _names_a_case(source: Any) -> bool:
     if not isinstance(source, str | PathLike):
         return False
@@ -81,7 +88,7 @@ def _of_plant(result: Result) -> tuple[StreamTable, float | None]:
         if each.is_utility or each.duty > negligible
     ]
     dtmin = result["dtmin"] if "dtmin" in result.units else None
-    table = PlantStreams(streams, Unit("degC"), Unit("kW"), list(result.warnings))
+    table = PlantStreams(streams, Unit("degC"), Unit("kW"), list(result.warnings), result._inputs)
     table.solution = result
     return table, dtmin
 

@@ -5,10 +5,14 @@ and whether it belongs to a study. Lines arrive as batches finish, and are sorte
 """
 
 import io
+import os
+import re
+import shutil
 import tempfile
 import weakref
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
+from itertools import count
 from pathlib import Path
 from typing import IO
 
@@ -16,119 +20,138 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..core.files import replacing
+from ..core.locks import let_go, locked
+from .saved_sweep import saved_rows
 
 FORMAT_VERSION = 1
+_MARK = re.compile(r"v\d+-(\d{1,9})-\w+")
 
 
 def study_mark(total: int, digest: str) -> str:
     return f"v{FORMAT_VERSION}-{total}-{digest[:12]}"
 
 
-def _is_unfinished_sweep(path: Path) -> bool:
-    with path.open("rb") as file:
-        if not file.readline().rstrip().endswith(b",point,study"):
-            return False
-        mark = file.readline().rstrip().rpartition(b",")[2].split(b"-")
-        return len(mark) == 3 and mark[1] != b"%d" % (1 + sum(1 for _ in file))
-
-
 class Journal:
-    """In memory if `path` is None."""
+    """It is in memory if `path` is None."""
 
-    def __init__(self, path: Path | None, header: bytes, study: str, total: int) -> None:
-        self.path, self._header, self._study = path, header, study.encode()
-        self._memory: IO[bytes] = io.BytesIO()
+    def __init__(self, path: Path | None, file: IO[bytes], header: bytes, total: int) -> None:
+        self.path, self._file, self._header = path, file, header
         self._offsets = np.full(total, -1, dtype=np.int64)
         self._end = 0  # of what is written and sound
+        self._finished: tuple[Path, bytes] | None = None  # where it lies, and its first row
+
+    @classmethod
+    @contextmanager
+    def opened(cls, path: Path | None, header: bytes, total: int) -> Iterator["Journal"]:
+        """The file is locked within this block, and unchanged until lines are added."""
+        with locked(path) if path else nullcontext(io.BytesIO()) as file:
+            yield cls(path, file, header, total)
 
     @property
     def missing(self) -> np.ndarray:
         return self._offsets < 0
 
+    @property
+    def is_empty(self) -> bool:
+        return not self._file.seek(0, os.SEEK_END)
+
+    def earlier_content(self) -> IO[bytes]:
+        self._file.seek(0)
+        return self._file
+
     @contextmanager
-    def open(self, mode: str = "rb") -> Iterator[IO[bytes]]:
+    def _explaining(self) -> Iterator[None]:
         try:
-            with self.path.open(mode) if self.path else nullcontext(self._memory) as file:
-                file.seek(0)
-                yield file
+            yield
         except OSError as error:
             raise InputError(f"Cannot use {self.path}: {error.strerror}.") from None
 
     def set_aside_unfinished(self) -> Path | None:
-        """Keeps an interrupted sweep that starting afresh would overwrite."""
-        if not (self.path and self.path.is_file() and _is_unfinished_sweep(self.path)):
+        """Keeps an interrupted sweep that starting afresh would overwrite, under a free name."""
+        rows = saved_rows(self.earlier_content())
+        if not self.path or next(rows, [])[-2:] != ["point", "study"]:
             return None
-        return self.path.replace(self.path.with_suffix(".interrupted.csv"))
+        mark = _MARK.fullmatch(next(rows, [""])[-1])
+        if not mark or int(mark[1]) == 1 + sum(row[-1] == mark[0] for row in rows):
+            return None
+        endings = (f".interrupted{f'-{number}' * (number > 1)}.csv" for number in count(1))
+        kept = next(p for p in map(self.path.with_suffix, endings) if not os.path.lexists(p))
+        with replacing(kept) as scratch, scratch.open("wb") as copy:
+            shutil.copyfileobj(self.earlier_content(), copy)
+        return kept
 
-    def resume(self) -> None:
-        if not (self.path and self.path.exists()):
-            return
-        foreign = InputError(
-            f"{self.path} is from a different study, or was edited, so it cannot be resumed. "
-            "Give the same case and flags as before, or another `--output`."
-        )
-        with self.open() as file:
-            if file.readline().rstrip(b"\r\n") != self._header.rstrip():
-                raise foreign
-            self._end = file.tell()
-            for line in file:
-                if not line.endswith(b"\n"):  # cut short by a crash
-                    break
-                _, index, study = (b",," + line.rstrip()).rsplit(b",", 2)
-                if study != self._study or not index.isdigit() or int(index) >= len(self._offsets):
-                    raise foreign
-                self._offsets[int(index)] = self._end
-                self._end += len(line)
+    def resume(self, lines: Iterable[bytes]) -> int:
+        """Starts from these lines, and returns how many they are. If they raise, nothing changes.
 
-    def append(self, lines: list[bytes]) -> int:
+        They are laid over the file, so those that it held already stay whole in a crash.
+        """
+        with self._explaining(), tempfile.TemporaryFile() as spool:
+            spool.writelines(lines)
+            spool.seek(0)
+            return self.append(spool)
+
+    def append(self, lines: Iterable[bytes]) -> int:
         """Returns how many were new."""
-        with self.open("r+b" if self._end else "wb") as file:
-            self._end = self._end or file.write(self._header)
-            file.seek(self._end)
-            new = []
+        new = 0
+        with self._explaining():
+            self._file.seek(self._end)
+            self._end = self._end or self._file.write(self._header)
             for line in lines:
                 index = int(line.rsplit(b",", 2)[1])
                 if self._offsets[index] < 0:
                     self._offsets[index] = self._end
-                    self._end += len(line)
-                    new.append(line)
-            file.write(b"".join(new))
-            file.truncate()
-        return len(new)
+                    self._end += self._file.write(line)
+                    new += 1
+            self._file.truncate()
+            self._file.flush()
+        return new
 
     def finish(self) -> None:
         """Puts the lines in the order of their points."""
         if self.path is None:
-            ordered = io.BytesIO()
-            self._copy_sorted(self._memory, ordered)
-            self._memory = ordered
+            self._file = self._sorted_into(io.BytesIO())
             return
-        with replacing(self.path) as scratch, self.open() as unsorted, scratch.open("wb") as target:
-            self._copy_sorted(unsorted, target)
+        self._file.seek(int(self._offsets[0]))
+        self._finished = self.path.absolute(), self._file.readline()
+        with replacing(self.path) as scratch, scratch.open("wb") as target:
+            self._sorted_into(target)
+            let_go(self._file)
 
-    def _copy_sorted(self, source: IO[bytes], target: IO[bytes]) -> None:
+    @contextmanager
+    def converting(self) -> Iterator[None]:
+        """Finishes into a file that vanishes with this object. The one on disk stays locked while
+        the block saves the table in another format, and is removed if that succeeds."""
+        assert self.path
+        on_disk, scratch = self._file, tempfile.TemporaryFile()  # noqa: SIM115
+        weakref.finalize(self, scratch.close)
+        with self._explaining():
+            self._file = self._sorted_into(scratch)
+        yield
+        let_go(on_disk)
+        with self._explaining():
+            self.path.unlink(missing_ok=True)
+        self.path = None
+
+    def _sorted_into(self, target: IO[bytes]) -> IO[bytes]:
         target.write(self._header)
         for offset in self._offsets:
-            source.seek(int(offset))
-            target.write(source.readline())
-
-    def move_to_scratch(self) -> None:
-        """Into a file that vanishes with this object."""
-        scratch = tempfile.TemporaryFile()  # noqa: SIM115
-        weakref.finalize(self, scratch.close)
-        with self.open() as file:
-            scratch.writelines(file)
-        if self.path:
-            self.path.unlink()
-        self.path, self._memory = None, scratch
+            self._file.seek(int(offset))
+            target.write(self._file.readline())
+        return target
 
     @contextmanager
     def reading(self) -> Iterator[IO[bytes]]:
         """The finished table, if no other has taken its place since."""
-        with self.open() as file:
-            if file.readline() != self._header or not file.readline().rstrip().endswith(
-                self._study
-            ):
+        if self._finished is None:
+            self._file.seek(0)
+            yield self._file
+            return
+        path, first = self._finished
+        with self._explaining():
+            file = path.open("rb")
+        with file:
+            found = file.readline(), file.readline().rpartition(b",")[2], file.seek(0, os.SEEK_END)
+            if found != (self._header, first.rpartition(b",")[2], self._end):
                 raise InputError(f"{self.path} no longer holds this sweep.")
             file.seek(0)
             yield file

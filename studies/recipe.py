@@ -28,7 +28,16 @@ from .tables import heading
 _LIBRARIES = "pyomo idaes-pse casadi CoolProp thermo chemicals numpy scipy pandas Pint"
 # They say where the work is done and where it is saved, and change no number.
 _INCIDENTAL = ("workers", "scheduler", "resume", "output", "plot", "report")
-_NOT_COPIED = ("datasheet", "model", "flowsheet", "points", *_INCIDENTAL)
+_NOT_COPIED = (
+    "datasheet",
+    "model",
+    "flowsheet",
+    "file",
+    "points",
+    "sheet",
+    "encoding",
+    *_INCIDENTAL,
+)
 _MOST_ROWS = 2000  # of a table of points, to be copied into a report
 _LARGEST_FILE = 1_000_000
 

@@ -80,7 +80,10 @@ class Result(Findings):
     def other_optima(self) -> list["Result"]:
         """Worse local optima that further starts led to, best first."""
         others = self._optimum.others if self._optimum else ()
-        return [Result(self._simulation, self._specification, each, self._goal) for each in others]
+        found = [Result(self._simulation, self._specification, each, self._goal) for each in others]
+        for each in found:
+            each._inputs = self._inputs
+        return found
 
     def value(self, name: str, unit: str = "") -> Any:
         """An input or output, in another unit if one is given."""

@@ -4,12 +4,11 @@ import csv
 import json
 from collections.abc import Iterator
 from functools import cached_property
-from os import PathLike
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
 from ..core.datasheet import Option, Output
-from ..core.files import check_destination, replacing
+from ..core.files import replacing
 from .batches import SEPARATOR, Job
 from .case_tables import fixed_inputs, study_audit, typical_simulation
 from .findings import Findings
@@ -18,7 +17,7 @@ from .journal import Journal
 from .plan import Plan
 from .recipe import Recipe, case_recipe
 from .results import FORMAT_VERSION, quantity, tidy
-from .tables import ENDINGS, Sheets, as_json, as_written, frame, write_parquet
+from .tables import Sheets, as_json, as_written, frame, write_parquet
 
 if TYPE_CHECKING:
     import pandas
@@ -147,13 +146,11 @@ class SweepResult(Findings):
             stream.write(", " * bool(position) + as_json(document))
         stream.write("]}\n")
 
-    def save(self, path: str | PathLike[str]) -> None:
-        """As .csv, .parquet, .xlsx or .json."""
-        ending = check_destination(Path(path), ENDINGS)
+    def _write(self, path: Path, ending: str) -> None:
         if ending == ".xlsx":
-            super().save(path)
+            super()._write(path, ending)
             return
-        with replacing(Path(path)) as scratch:
+        with replacing(path) as scratch:
             if ending == ".json":
                 with scratch.open("w", encoding="utf-8") as stream:
                     self._write_json(stream)

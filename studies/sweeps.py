@@ -1,22 +1,24 @@
 """Runs a sweep: plans its batches, has them solved, and streams them into its table."""
 
 from collections.abc import Callable, Iterator
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError
-from ..core.files import check_destination
+from ..core.files import check_destination, check_distinct, partial_of
+from ..core.locks import reserved
 from ..core.solver.plugin import NAME, get_solver
 from .batches import Job, solve_batch
-from .case import Case
+from .case import Case, parameter_files
 from .journal import Journal, study_mark
 from .plan import Batch, Plan, plan_of
 from .request import goal_of, specification_of, whole_number
+from .saved_sweep import saved_rows, sound_lines
 from .sweep_result import SweepResult
-from .tables import ENDINGS, lines_of_parquet
+from .tables import ENDINGS, rows_of_parquet
 from .workers import MOST_WORKERS, on_cluster, on_processes
 
 Progress = Callable[[int, int], None]
@@ -29,12 +31,34 @@ def run_sweep(case: Case, progress: Progress | None) -> SweepResult:
             "Give `--workers` for this machine or `--scheduler` for a cluster, not both."
         )
     job, plan = _job_and_plan(case)
-    journal, notes = _journal_for(case, job, len(plan))
+    inputs = (*case.input_files(), *(Path(n).absolute() for n in parameter_files(plan.choices)))
+    output = _checked_output(case, inputs)
+    with Journal.opened(output and partial_of(output), job.header, len(plan)) as journal:
+        is_converted = output is not None and journal.path != output
+        # A hard link to a workbook has a journal of its own, so the workbook is locked too.
+        with reserved(output) if output and is_converted else nullcontext():
+            notes = _take_over(case, job, plan, journal)
+            _complete(journal, job, plan, case.scheduler, workers, progress)
+        result = SweepResult(job, plan, journal, [*plan.notes, *notes])
+        result._case, result._inputs = case, inputs
+        if output and is_converted:
+            with journal.converting():
+                result._write(output, output.suffix.lower())
+        else:
+            journal.finish()
+    return result
+
+
+def _complete(
+    journal: Journal,
+    job: Job,
+    plan: Plan,
+    scheduler: str | None,
+    workers: int,
+    progress: Progress | None,
+) -> None:
     missing = journal.missing
     done, total = len(plan) - int(missing.sum()), len(plan)
-    if done:
-        notes.append(f"Resumed with {done:,} of {total:,} points done.")
-
     ahead = 0  # of the table, within the batch that this process is solving
 
     def tick() -> None:
@@ -45,19 +69,12 @@ def run_sweep(case: Case, progress: Progress | None) -> SweepResult:
 
     batches = plan.batches(_batch_size(job, total), missing)
     if done < total:
-        solved: Any = _solved(job, plan, batches, case.scheduler, workers, tick)
+        solved: Any = _solved(job, plan, batches, scheduler, workers, tick)
         with closing(solved):
             for lines in solved:
                 done, ahead = done + journal.append(lines), 0
                 if progress:
                     progress(done, total)
-    journal.finish()
-    result = SweepResult(job, plan, journal, [*plan.notes, *notes])
-    result._case = case
-    if case.output and journal.path != Path(case.output):
-        result.save(case.output)
-        journal.move_to_scratch()
-    return result
 
 
 def _job_and_plan(case: Case) -> tuple[Job, Plan]:
@@ -88,31 +105,42 @@ def _job_and_plan(case: Case) -> tuple[Job, Plan]:
     ), plan
 
 
-def _journal_for(case: Case, job: Job, total: int) -> tuple[Journal, list[str]]:
-    """A CSV table grows in place. Any other grows beside it as CSV, and is converted at the end."""
+def _checked_output(case: Case, inputs: tuple[Path, ...]) -> Path | None:
     if not case.output:
         if case.resume:
             raise InputError("`--resume` needs `--output`, the table to complete.")
-        return Journal(None, job.header, job.study, total), []
+        return None
     output = Path(case.output)
-    ending = check_destination(output, ENDINGS)
-    path = output if ending == ".csv" else output.with_name(f"{output.name}.partial.csv")
-    journal = Journal(path, job.header, job.study, total)
+    check_destination(output, ENDINGS, inputs)
+    if (partial := partial_of(output)) != output:
+        check_destination(partial, ENDINGS, inputs)
+        check_distinct(Path(each) for each in (output, partial, case.plot, case.report) if each)
+    return output
+
+
+def _take_over(case: Case, job: Job, plan: Plan, journal: Journal) -> list[str]:
+    """Resumes what an earlier sweep left, or sets it aside. Returns the notes that say so."""
+    if not (case.output and journal.path):
+        return []
     if not case.resume:
         kept = journal.set_aside_unfinished()
-        return journal, [f"{path} held an interrupted sweep, which is now {kept}."] * bool(kept)
-    if output.exists() and not path.exists():
-        if ending != ".parquet":
-            raise InputError(f"{output} is finished, and has nothing to resume.")
-        header, lines = lines_of_parquet(output)
-        if header != job.header or not all(
-            line.endswith(f",{job.study}\n".encode()) for line in lines
-        ):
-            raise InputError(f"{output} is from a different study, so it cannot be resumed.")
-        journal.append(lines)
+        return [f"{journal.path} held an interrupted sweep, which is now {kept}."] * bool(kept)
+    output = Path(case.output)
+    if not journal.is_empty:
+        path, rows = journal.path, saved_rows(journal.earlier_content())
+    elif journal.path == output or not output.exists():
+        return []
+    elif output.suffix.lower() == ".parquet":
+        path, rows = output, rows_of_parquet(output)
     else:
-        journal.resume()
-    return journal, []
+        raise InputError(f"{output} is finished, and has nothing to resume.")
+
+    def solve(batch: Batch) -> list[bytes]:
+        solved = _solved(job, plan, iter([batch]), case.scheduler, 1, lambda: None)
+        return [line for lines in solved for line in lines]
+
+    done = journal.resume(sound_lines(path, rows, job, plan, solve))
+    return [f"Resumed with {done:,} of {len(plan):,} points done."] * bool(done)
 
 
 def _batch_size(job: Job, total: int) -> int:

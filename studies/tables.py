@@ -4,14 +4,13 @@ import csv
 import io
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from math import isnan
-from os import PathLike
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 from ..core.errors import InputError
-from ..core.files import check_destination, replacing
+from ..core.files import replacing
 
 if TYPE_CHECKING:
     import pandas
@@ -19,6 +18,8 @@ if TYPE_CHECKING:
 ENDINGS = (".csv", ".parquet", ".xlsx", ".json")
 Sheets: TypeAlias = "dict[str, pandas.DataFrame]"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# Text that starts with apostrophes of its own gets one more, so that taking one off restores it.
+_RUNNABLE = re.compile(f"'*[{re.escape(''.join(_FORMULA_STARTS))}]")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -47,10 +48,10 @@ def number(value: Any, digits: int = 5) -> str:
     return f"{value:,.0f}" if 10**digits <= abs(value) < 1e12 else f"{value:.{digits}g}"
 
 
-def save_tables(path: str | PathLike[str], sheets: Sheets, document: Callable[[], Any]) -> None:
+def save_tables(path: Path, sheets: Sheets, document: Callable[[], Any]) -> None:
     """A CSV or Parquet file holds the first sheet only, and a JSON file the document."""
-    ending = check_destination(Path(path), ENDINGS)
-    with replacing(Path(path)) as scratch:
+    ending = path.suffix.lower()
+    with replacing(path) as scratch:
         if ending == ".json":
             scratch.write_text(as_json(document()) + "\n", encoding="utf-8")
         elif ending == ".csv":
@@ -80,45 +81,49 @@ def csv_line(cells: list[Any]) -> bytes:
 
 
 def write_parquet(source: IO[bytes], types: list[type], path: Path) -> None:
-    """From CSV, a block at a time."""
+    """From CSV, a block at a time. No spreadsheet runs this text, so it is stored as written."""
     import pyarrow.csv
     import pyarrow.parquet
 
-    names = next(csv.reader([source.readline().decode()]))
-    source.seek(0)
+    names = list(map(as_written, next(csv.reader([source.readline().decode()]))))
     kinds = {str: pyarrow.string(), float: pyarrow.float64(), int: pyarrow.int64()}
     options = pyarrow.csv.ConvertOptions(
         column_types={name: kinds[kind] for name, kind in zip(names, types, strict=True)}
     )
-    reader = pyarrow.csv.open_csv(source, convert_options=options)
+    reader = pyarrow.csv.open_csv(
+        source, pyarrow.csv.ReadOptions(column_names=names), convert_options=options
+    )
     with pyarrow.parquet.ParquetWriter(path, reader.schema) as writer:
         for block in reader:
-            writer.write_batch(block)
+            columns = [
+                list(map(as_written, column.to_pylist())) if kind is str else column
+                for column, kind in zip(block.columns, types, strict=True)
+            ]
+            writer.write_batch(pyarrow.record_batch(columns, schema=reader.schema))
 
 
-def lines_of_parquet(path: Path) -> tuple[bytes, list[bytes]]:
-    """Its header and rows as CSV."""
+def rows_of_parquet(path: Path) -> Iterator[list[str]]:
+    """Its header and its rows, as text."""
     import pyarrow.parquet
 
     try:
         table = pyarrow.parquet.read_table(path)
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot read {path}: {error}") from None
-    rows = (
-        [f"{cell:.14g}" if isinstance(cell, float) else cell for cell in row.values()]
-        for row in table.to_pylist()
-    )
-    return csv_line(table.column_names), list(map(csv_line, rows))
+    yield table.column_names
+    for block in table.to_batches(1000):
+        for row in block.to_pylist():
+            yield ["" if cell is None else str(cell) for cell in row.values()]
 
 
 def inert(cell: Any) -> Any:
     """A spreadsheet would run text that starts like a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+    return f"'{cell}" if isinstance(cell, str) and _RUNNABLE.match(cell) else cell
 
 
 def as_written(text: str) -> str:
     """Undoes `inert`."""
-    return text[1:] if text[:1] == "'" and text[1:].startswith(_FORMULA_STARTS) else text
+    return text[1:] if text[:1] == "'" and _RUNNABLE.match(text) else text
 
 
 def _write_workbook(path: Path, sheets: Sheets) -> None:

@@ -36,6 +36,7 @@ class StreamTable(NamedTuple):
     temperature: Unit
     power: Unit
     warnings: list[str]
+    files: tuple[Path, ...] = ()  # that the streams came from
 
 
 class _Column(NamedTuple):
@@ -58,7 +59,8 @@ def read_stream_table(path: Path, sheet: str | None = None) -> StreamTable:
             raise InputError(f"the sheets {listing(found)} all hold streams. Choose with --sheet.")
         if not found:
             raise _no_header([row for rows in grids.values() for row in rows[:_HEADER_WITHIN]])
-        return table_from_rows(grids[found[0]], "" if is_workbook else found[0])
+        table = table_from_rows(grids[found[0]], "" if is_workbook else found[0])
+        return table._replace(files=(path.absolute(),))
     except InputError as error:
         raise error if str(path) in str(error) else type(error)(f"{path}: {error}") from None
 

@@ -1,70 +1,70 @@
 """Numbers with units, as users write them. Inside the models everything is in SI."""
 
 import re
-from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache
-from math import isfinite
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from math import isclose, isfinite
 from numbers import Real
 from typing import Any
 
 from .errors import InputError, excerpt
+from .unit_text import ambiguity, parse_unit, ratio_basis, registry, respelt
 
 _NUMBER = re.compile(
-    r"\s*([-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|(?:nan|infinity|inf)\b))\s*(.*)",
+    r"\s*+([-+]?(?:(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d++)?|(?:nan|infinity|inf)\b))\s*+(.*)",
     re.IGNORECASE | re.DOTALL,
 )
-# Pint evaluates arithmetic, so it is given only names, products and small powers.
-_NAME = r"[^\W\d]+\d?|[°%]\w*"
-_UNIT = re.compile(rf"(?:1/)?(?:(?>{_NAME})|(?:\^|\*\*)-?\d(?![\d^]|\*\*)|\*(?!\*)|[ /()·⁻²³])*")
-_LONGEST_UNIT = 60
-_SLIPS = {"C": "degC", "F": "degF", "barg": "bar", "bara": "bar", "psig": "psi", "psia": "psi"}
 
 
-@cache
-def registry() -> Any:
-    """Pyomo's, since a second Pint registry would add half a second to every run."""
-    from pyomo.core.base.units_container import units
-
-    return units.pint_registry
+def _powers(unit: Any) -> dict[str, float]:
+    return dict(registry().Quantity(1, unit).unit_items())
 
 
-@lru_cache(maxsize=512)
-def _parse_unit(text: str) -> Any:
-    import tokenize
+def _is_delta(unit: Any) -> bool:
+    return any(name.startswith("delta_") for name in _powers(unit))
 
-    import pint
 
-    if len(text) <= _LONGEST_UNIT and _UNIT.fullmatch(text):
-        # Engineers write m2 and m3.
-        written = re.sub(r"(?<=[a-z])([23])\b", r"**\1", text)
-        try:
-            return registry().parse_units(written)
-        except (pint.PintError, ValueError, TypeError, AssertionError, tokenize.TokenError):
-            pass
-    return None
+def _angle_power(unit: Any) -> float:
+    """Pint counts an angle as a plain number, which would make 60 rpm 6.28 Hz."""
+    return _powers(registry().get_root_units(unit)[1]).get("radian", 0)
 
 
 @dataclass(frozen=True)
 class Unit:
-    """`difference` marks a difference of temperatures, for which 2 °C means 2 K."""
+    """A unit, and what its dimension leaves open.
+
+    `difference` marks a difference of temperatures, for which 2 °C means 2 K. It is None where
+    that is not known; 2 °C is then a temperature. `basis` is what a plain number is a ratio of:
+    "mass", "mole", "volume" or "pressure"; "angle" if it is in radians; or "" if any will do.
+    """
 
     symbol: str
-    difference: bool = False
+    difference: bool | None = False
     base: str | None = None  # the unit of a user's own variable, which then stands in for SI
+    basis: str = "mass"
 
     @classmethod
-    def of_model(cls, pyomo_units: Any, difference: bool = False) -> "Unit":
-        symbol = "" if pyomo_units is None else f"{pyomo_units._get_pint_unit():~C}"
-        return cls(symbol, difference, base=symbol)
+    def of_model(cls, pyomo_units: Any, difference: bool | None = False) -> "Unit":
+        """A model's own unit. Its delta_degC, which declares a difference, is shown as K."""
+        unit = registry().dimensionless if pyomo_units is None else pyomo_units._get_pint_unit()
+        delta = registry().delta_degC
+        power = _powers(unit).get(str(delta), 0)
+        symbol = f"{unit * (registry().kelvin / delta) ** power if power else unit:~C}"
+        return cls(symbol, _is_delta(unit) or difference, base=symbol)
 
     @cached_property
     def _pint(self) -> Any:
         is_ours = self.symbol == self.base
-        return registry().parse_units(self.symbol) if is_ours else _parse_unit(self.symbol)
+        return registry().parse_units(self.symbol) if is_ours else parse_unit(self.symbol)
 
     @cached_property
     def dimensions(self) -> Any:
         return self._pint.dimensionality
+
+    @cached_property
+    def is_temperature(self) -> bool:
+        """Whether it measures a temperature, or a difference of two."""
+        return self.dimensions == registry().kelvin.dimensionality
 
     @cached_property
     def scale(self) -> tuple[float, float]:
@@ -75,6 +75,14 @@ class Unit:
 
         zero, one = (registry().Quantity(number, self._pint) for number in (0.0, 1.0))
         return float(f"{converted(one - zero):.15g}"), 0.0 if self.difference else converted(zero)
+
+    def is_held_like(self, other: "Unit") -> bool:
+        """Whether the model holds both in one unit, so that their numbers compare."""
+        own, others = (
+            1 if base is None else registry().Quantity(1.0, base).to_base_units().magnitude
+            for base in (self.base, other.base)
+        )
+        return isclose(own, others)
 
     def to_si(self, value: Any) -> Any:
         return value * self.scale[0] + self.scale[1]
@@ -102,21 +110,13 @@ class Unit:
         return f"{self.from_si(si_value):.6g} {self.label}".strip()
 
     def like(self, symbol: str, subject: str) -> "Unit":
-        """Another unit of the same dimension. No symbol means this unit."""
+        """Another unit for the same quantity. No symbol means this unit."""
         if not symbol or symbol == self.symbol:
             return self
-        parsed = _parse_unit(symbol)
-        if parsed is not None and parsed.dimensionality == self.dimensions:
-            return _unit(symbol, self.difference, self.base)
-        wanted = f"a unit such as {self.label}" if self.symbol else "a plain number or a percentage"
-        problem = "is not a known unit" if parsed is None else "has the wrong dimension"
-        hint = ""
-        if symbol in _SLIPS and _parse_unit(_SLIPS[symbol]).dimensionality == self.dimensions:
-            absolute = "; pressures are absolute" if symbol.startswith(("bar", "psi")) else ""
-            hint = f" Write `{_SLIPS[symbol]}`{absolute}."
-        elif re.match(r",\d", symbol):
-            hint = " Write decimals with a point, and no thousands separator."
-        raise InputError(f"`{subject}` needs {wanted}, but `{excerpt(symbol)}` {problem}.{hint}")
+        found = _in_other_unit(self, symbol)
+        if isinstance(found, str):
+            raise InputError(f"`{subject}` {found}")
+        return found
 
     def parse(self, value: object, subject: str) -> float:
         """In SI, from text, a Pint quantity, or a bare number in this unit."""
@@ -127,13 +127,46 @@ class Unit:
         return converted
 
 
-_unit = lru_cache(maxsize=512)(Unit)
+@lru_cache(maxsize=512)
+def _in_other_unit(own: Unit, symbol: str) -> Unit | str:
+    """The other unit; or why it will not do, as the rest of a sentence about the quantity."""
+    shown, parsed = excerpt(symbol), parse_unit(symbol)
+    wanted = f"a unit such as {own.label}" if own.symbol else "a plain number or a percentage"
+    if reason := ambiguity(shown):
+        return f"has an ambiguous unit: {reason}"
+    if parsed is None or parsed.dimensionality != own.dimensions:
+        problem = "is not a known unit" if parsed is None else "has the wrong dimension"
+        return f"needs {wanted}, but `{shown}` {problem}.{_hint(own, shown)}"
+    is_in_radians = own.basis == "angle" and _angle_power(parsed) == 1
+    if _angle_power(parsed) != _angle_power(own._pint) and not is_in_radians:
+        holder = shown if _angle_power(parsed) else own.label
+        return f"needs {wanted}, not `{shown}`: only `{holder}` counts an angle or turns."
+    if not own.dimensions and own.basis and (given := ratio_basis(symbol)) not in ("", own.basis):
+        return (
+            f"is no ratio by {given}, so it cannot be in `{shown}`. Give {wanted}; "
+            f"as a fraction, it is by {own.basis}."
+        )
+    if own.is_temperature and own.difference is False and _is_delta(parsed):
+        return f"is a temperature, but `{shown}` is for differences. Write `degC`, `degF` or `K`."
+    return replace(own, symbol=symbol)
+
+
+def _hint(own: Unit, symbol: str) -> str:
+    meant = parse_unit(spelling := respelt(symbol))
+    if meant is not None and meant.dimensionality == own.dimensions:
+        is_pressure = own.dimensions == registry().pascal.dimensionality
+        return f" Write `{spelling}`{'; pressures are absolute' * is_pressure}."
+    if re.match(r",\d", symbol):
+        return " Write decimals with a point, and no thousands separator."
+    return ""
 
 
 def split_quantity(value: Any, subject: str) -> tuple[float, str]:
     """The number, and the unit's symbol if there is one."""
     symbol = ""
     if hasattr(value, "magnitude") and hasattr(value, "units"):
+        if ambiguity(f"{value.units:~C}"):  # not to Pint, which has read it already
+            value = value.to_base_units()
         value, symbol = value.magnitude, f"{value.units:~D}".replace(" ", "") or "dimensionless"
     if isinstance(value, str) and (match := _NUMBER.fullmatch(value.replace("−", "-"))):
         return float(match[1]), " ".join(match[2].split())

@@ -17,6 +17,7 @@ from ..core.errors import InputError, SpecificationError
 from ..core.quantities import Unit
 
 ONE, BAR, MILLIBAR, CELSIUS = Unit(""), Unit("bar"), Unit("mbar"), Unit("degC")
+SHARE = Unit("", basis="")  # of one component, so the same by mass and by mole
 DIFFERENCE, FLOW, KILOWATT = Unit("K", difference=True), Unit("kg/h"), Unit("kW")
 METRE, MILLIMETRE, AREA = Unit("m"), Unit("mm"), Unit("m^2")
 FILM, WETTING, PRICE = Unit("W/(m^2*K)"), Unit("m^3/(m^2*h)"), Unit("1/kWh")
@@ -78,7 +79,13 @@ _PACKING = (
     Input("element_height", 272, MILLIMETRE, (1, 2000), "A bed is a whole number of elements"),
     Input("minimum_wetting", 0.05, WETTING, (0, 100), "Of the packing"),
     Input("packing_area", 450, Unit("m^2/m^3"), (10, 5000), "Sulzer BX, as Stichlmair has it"),
-    Input("packing_voidage", 0.86, ONE, (0.3, 0.995), "From the same source as the constants"),
+    Input(
+        "packing_voidage",
+        0.86,
+        Unit("", basis="volume"),
+        (0.3, 0.995),
+        "From the same source as the constants",
+    ),
     Input("packing_c1", 15, ONE, (0, 1000), "Stichlmair's C1"),
     Input("packing_c2", 2, ONE, (0, 100), "Stichlmair's C2"),
     Input("packing_c3", 0.35, ONE, (0.01, 20), "Stichlmair's C3"),
@@ -129,8 +136,8 @@ _RESULTS = (
     Output("boilup_flow", FLOW, "Vapour from the reboiler"),
     Output("distillate_flow", FLOW, "Top product"),
     Output("bottoms_flow", FLOW, "Bottom product"),
-    Output("recovery", ONE, "Share of the feed's `light` in the distillate"),
-    Output("heavy_recovery", ONE, "Share of the feed's `heavy` in the bottoms"),
+    Output("recovery", SHARE, "Share of the feed's `light` in the distillate"),
+    Output("heavy_recovery", SHARE, "Share of the feed's `heavy` in the bottoms"),
     Output("distillate_third_fraction", ONE, "Of `third`, by mass"),
     Output("bottoms_third_fraction", ONE, "Of `third`, by mass"),
     Output("feed_temperature", CELSIUS, "Set it, and free `feed_quality`, for a cold feed"),
@@ -144,7 +151,7 @@ _RESULTS = (
     Output("stage_vapour_fractions", ONE, "Of `light`, by mass, in equilibrium", profile=True),
     Output("shortcut_volatility", ONE, "Geometric mean of the two ends"),
     Output("shortcut_minimum_stages", ONE, "Fenske's, counted as `stages` is"),
-    Output("shortcut_minimum_reflux", ONE, "Underwood's ratio, by mole"),
+    Output("shortcut_minimum_reflux", Unit("", basis="mole"), "Underwood's ratio, by mole"),
     Output("shortcut_stages", ONE, "Gilliland's, counted as `stages` is"),
     Output("shortcut_feed_stage", ONE, "Kirkbride's"),
     Output("packing_height", METRE, "Of both beds"),

@@ -9,6 +9,7 @@ ONE, CELSIUS, DIFFERENCE = Unit(""), Unit("degC"), Unit("K", difference=True)
 FLOW, KILOWATT, ENTHALPY = Unit("kg/h"), Unit("kW"), Unit("kJ/kg")
 METRE, PER_METRE, LITRE, HARDNESS = Unit("m"), Unit("1/m"), Unit("L"), Unit("mg/L")
 PER_VOLUME, YEARLY = Unit("1/m^3"), Unit("1/year")
+SATURATION = Unit("", basis="pressure")
 FLOWS, WATER_TEMPERATURES = (1e-3, 1e10), (0.03, 95)
 
 _INPUTS = (
@@ -18,7 +19,7 @@ _INPUTS = (
     Input("cold_temperature", 20, CELSIUS, (-10, 95), "Off the fill; refused if it freezes"),
     Input("air_flow", 58.79, FLOW, FLOWS, "Dry"),
     Input("air_temperature", 20, CELSIUS, (-60, 70), "Dry bulb, of the air drawn in"),
-    Input("relative_humidity", 0.4, ONE, (0, 1), "Of the air drawn in; over ice below 0 °C"),
+    Input("relative_humidity", 0.4, SATURATION, (0, 1), "Of the air drawn in; over ice below 0 °C"),
     Input("pressure", 1.01325, Unit("bar"), (0.5, 2), "Of the atmosphere"),
     Input("air_speed", 1, Unit("m/s"), (1e-3, 20), "Above the fill"),
     Input("fill_coefficient", 1.5, PER_METRE, (1e-3, 100), "c in KaV/L per metre = c (L/G)^-n"),
@@ -64,7 +65,7 @@ _OUTPUTS = (
     Output("air_outlet_enthalpy", ENTHALPY, "Per kg of dry air, above the fill"),
     Output("air_outlet_temperature", CELSIUS, "Above the fill"),
     Output("air_outlet_humidity", ONE, "Vapour and mist per kg of dry air"),
-    Output("air_outlet_saturation", ONE, "Relative humidity above the fill; over 1 in fog"),
+    Output("air_outlet_saturation", SATURATION, "Relative humidity above the fill; over 1 in fog"),
     Output("mist", FLOW, "The part of `evaporation` that has condensed again as fog"),
     Output("evaporation", FLOW, "Taken up by the air"),
     Output("drift", FLOW, "Droplets carried off"),

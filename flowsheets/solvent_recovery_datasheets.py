@@ -98,7 +98,7 @@ _PROCESS: tuple[Option | Input, ...] = (
 )
 _EQUIPMENT: tuple[Option | Input, ...] = (
     choice_option("condensation_model", ("tube", "inclined"), "What stands in for the cone"),
-    Input("cone_angle", 60, Unit("deg"), (10, 170), "At the apex"),
+    Input("cone_angle", 60, Unit("deg", basis="angle"), (10, 170), "At the apex"),
     Input("cone_wall", 5, MILLIMETRE, (0.1, 200), "Thickness"),
     Input("boiling_coefficient", 4500, FILM, (10, 1e5), "On the scraped side of the cone"),
     Input("wall_conductivity", 58, Unit("W/(m*K)"), (0.1, 2000), "Of the cone and the tubes"),

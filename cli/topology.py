@@ -10,6 +10,10 @@ from pyomo.core import Block, Constraint
 from pyomo.core.expr import identify_variables
 from pyomo.network import Arc, Port
 
+from ..flowsheets.plant import PlantData
+from ..unit_models.unit import Audited
+
+# IDAES's own units declare no directions, so there a drawing can only follow their naming.
 _INLET = re.compile(r"inlet|(^|_)(in|feed)(_|\d|$)", re.IGNORECASE)
 # Each plant's own diagram has its feeds and products. An overview repeats only a few.
 _MOST_REPEATED = 8
@@ -81,9 +85,8 @@ def _ports(block: Any, deep: bool = False) -> list[Any]:
 
 
 def _is_plant(block: Any) -> bool:
-    # Asked of the class: IDAES's state blocks try to build any attribute that they lack.
     return (
-        hasattr(type(block), "datasheet")
+        isinstance(block, PlantData)
         or not _ports(block)
         or any(True for _ in block.component_data_objects(Arc, active=None))
     )
@@ -103,7 +106,7 @@ def _state(port: Any) -> Any:
 
 def _is_inlet(port: Any) -> bool:
     unit, name = port.parent_block(), port.local_name
-    if hasattr(type(unit), "_is_inlet") and not _is_plant(unit):
+    if isinstance(unit, Audited) and (name in unit._directions or not _is_plant(unit)):
         return unit._is_inlet(name)
     for inner in (each for part in _parts(unit) for each in _ports(part, deep=True)):
         if _identity(inner) == _identity(port):
@@ -140,7 +143,7 @@ def _flowsheet(level: Any, parts: list[Any], arcs: list[Any], names: dict[int, s
         taken |= {(_identity(port), bool(side)) for side, port in enumerate(arc.ports)}
         taken |= {id(port) for port in arc.ports}
 
-    if hasattr(type(level), "datasheet"):  # it may name a stream without exposing it
+    if isinstance(level, PlantData):  # it may name a stream without exposing it
         names = {id(state): name for name, state in level.streams.items()}
     of_plants: list[Link] = []
     for position, part in enumerate(parts):

@@ -22,8 +22,11 @@ from ..core.errors import InfeasibleError, SolveError
 from ..core.solver.presolve import Presolve
 from ..core.solver.states import find_states
 from ..core.solver.translate import evaluate, leaves_of
+from ..property_packages.pure_fluid import PureFluidStateData
 from ..unit_models.any_fluid import has
+from ..unit_models.column import ColumnData
 from ..unit_models.unit import Audited, copy_state, state_of
+from .plant import PlantData
 
 
 def outer_units(block: Any) -> Iterator[Any]:
@@ -77,7 +80,7 @@ class _Propagation:
             first = self._equal.representative(variable)
             self._groups.setdefault(id(first), [first]).append(variable)
         # A plant starts itself from its inputs, and a state's own equations are the flash's job.
-        own = [unit for unit in outer_units(model) if hasattr(type(unit), "datasheet")]
+        own = [unit for unit in outer_units(model) if isinstance(unit, PlantData)]
         of_plants = {id(block) for plant in own for block in plant.block_data_objects()}
         self._states = [state for state in self._states if id(state) not in of_plants]
         self._groups = {
@@ -218,7 +221,7 @@ def _estimate_in_turn(model: Any, rounds: int) -> None:
 
 def _is_certain(unit: Any) -> bool:
     """Whether it is a column whose start rests on no guess, so that its refusal is final."""
-    if not hasattr(type(unit), "_fixed_targets"):
+    if not isinstance(unit, ColumnData):
         return False
     given = [unit.pressure, *unit.inlet_state.flow_mass_comp.values()]
     is_fed = _is_settled(unit.inlet_state) and all(each.fixed for each in given)
@@ -233,10 +236,9 @@ def _tell_plant(unit: Any, state: Any) -> None:
 
 
 def _is_settled(state: Any) -> bool:
-    variables = state.define_state_vars()
-    return all(
-        e.fixed for name, each in variables.items() if "flow" not in name for e in each.values()
-    )
+    """Whether all but its size is known."""
+    variables = (e for each in state.define_state_vars().values() for e in each.values())
+    return all(each.fixed or str(each.get_units()) == "kg/s" for each in variables)
 
 
 def _guess_recycles(links: list[Any], sequence: list[Any]) -> None:
@@ -244,9 +246,7 @@ def _guess_recycles(links: list[Any], sequence: list[Any]) -> None:
     places = {id(unit): place for place, unit in enumerate(sequence)}
     states = [state for unit in sequence for state in unit.inlet_states() + unit.outlet_states()]
     for source_unit, _, unit, state in links:
-        if places[id(source_unit)] < places[id(unit)] or not hasattr(
-            type(state), "state_equations"
-        ):
+        if places[id(source_unit)] < places[id(unit)] or not isinstance(state, PureFluidStateData):
             continue
         kin = [each for each in states if each.params is state.params]
         for name, choose in (("flow_mass", fmean), ("pressure", min), ("temperature", fmean)):

@@ -13,7 +13,10 @@ from pyomo.network import Arc, Port
 
 from .. import flowsheets, property_packages, unit_models
 from ..core.errors import InputError, excerpt, listing, unknown_name
+from ..unit_models.condenser_bundle import CondenserBundleData
 from ..unit_models.unit import state_of
+from ..unit_models.water_cooled import WaterCooledData
+from .plant import PlantData
 from .unit_fluids import check_fluid, only_fluid
 
 MOST_UNITS = 500
@@ -41,22 +44,23 @@ class DescribedFlowsheet:
             raise InputError(f"A flowsheet has from 1 to {MOST_UNITS} units.")
         for name, fluid in document.get("fluids", {}).items():
             settings = {"type": "PureFluid", "fluid": fluid} if isinstance(fluid, str) else fluid
-            self.fluids[name] = self._add(
-                f"fluid_{name}", "fluid", name, settings, [property_packages]
-            )
+            self.fluids[name] = self._add("fluid_{}", "fluid", name, settings, [property_packages])
         for name, settings in document["units"].items():
-            # Our names cannot clash with a block's own attributes.
-            attribute = f"{name}_" if hasattr(self._block, name) else name
-            self.units[name] = self._add(
-                attribute, "unit", name, settings, [unit_models, flowsheets]
-            )
+            self.units[name] = self._add("{}", "unit", name, settings, [unit_models, flowsheets])
         for name, text in document.get("streams", {}).items():
             self._add_stream(name, text)
         self._refuse_loose_ports()
         TransformationFactory("network.expand_arcs").apply_to(self.model)
         self._cut_closed_loops()
 
-    def _add(self, attribute: str, role: str, name: str, settings: Any, modules: list[Any]) -> Any:
+    def _attach(self, pattern: str, name: str, component: Any) -> Any:
+        """Add a component to the block, under a name that nothing else there has."""
+        while hasattr(self._block, pattern.format(name)):
+            name += "_"
+        self._block.add_component(pattern.format(name), component)
+        return component
+
+    def _add(self, pattern: str, role: str, name: str, settings: Any, modules: list[Any]) -> Any:
         check_name(name, role)
         kinds = {each: module for module in modules for each in module.__all__}
         if not isinstance(settings, dict) or not isinstance(settings.get("type"), str):
@@ -72,36 +76,36 @@ class DescribedFlowsheet:
         try:
             options = self._options(kind._ComponentDataClass, settings, role == "unit")
             kind._ComponentDataClass.CONFIG(options)
-            self._block.add_component(attribute, kind(**options))
+            return self._attach(pattern, name, kind(**options))
         except _BAD_OPTIONS as error:
             reason = " ".join(str(error).split())
             raise (type(error) if isinstance(error, InputError) else InputError)(
                 f"In the {role} `{name}`: {excerpt(reason, 400)}"
             ) from None
-        return self._block.component(attribute)
 
     def _options(self, data_class: Any, settings: dict[str, Any], is_unit: bool) -> dict[str, Any]:
         """`fluid` stands for `property_package`, and `X_fluid` for `X_package`."""
         known = {key: key for key in data_class.CONFIG if key not in _HIDDEN_OPTIONS}
         unit_type, settings = settings["type"], {**settings}
         del settings["type"]
+        is_plant = issubclass(data_class, PlantData)
         if is_unit:
             known = {re.sub(r"_package(s?)$", r"_fluid\1", key): key for key in known}
             known.pop("property_fluid", None)
-        if is_unit and not hasattr(data_class, "datasheet"):
+        if is_unit and not is_plant:
             known |= {} if unit_type == "Translator" else {"fluid": "property_package"}
         for key in settings:
             if key not in known:
                 raise unknown_name(key, known, "option")
-        for key, option in known.items() if not hasattr(data_class, "datasheet") else ():
+        for key, option in known.items() if not is_plant else ():
             is_optional = option == "heating_package" or (unit_type, key) == _OWN_COOLANT
             if option.endswith("_package") and key not in settings and not is_optional:
                 settings[key] = only_fluid(unit_type, option, self.fluids, key)
         options = {}
         for key, value in settings.items():
             option = known[key]
-            size = len(value) if isinstance(value, list) else value if type(value) is int else 0
-            if size > MOST_PARTS and option.endswith(("s", "list")):
+            is_count = type(value) is type(data_class.CONFIG[option]) is int
+            if (len(value) if isinstance(value, list) else value if is_count else 0) > MOST_PARTS:
                 raise InputError(f"`{key}` exceeds the limit of {MOST_PARTS}.")
             if option.endswith("_package"):
                 value = self._fluid(value, unit_type, option, key)
@@ -150,8 +154,9 @@ class DescribedFlowsheet:
                 f"`{ends[0]}`, and {listing(_contents(second))} at `{ends[1]}`. Where two "
                 "property packages meet, put a `Translator` between them."
             )
-        self._arcs[name] = Arc(source=source, destination=destination)
-        self._block.add_component(f"{name}_stream", self._arcs[name])
+        self._arcs[name] = self._attach(
+            "{}_stream", name, Arc(source=source, destination=destination)
+        )
 
     def _port(self, stream: str, text: str, is_inlet: bool) -> Any:
         unit_name, _, port_name = text.partition(".")
@@ -181,7 +186,7 @@ class DescribedFlowsheet:
         loose = [
             f"{name}.{port.local_name}"
             for name, unit in self.units.items()
-            if not hasattr(type(unit), "datasheet")
+            if not isinstance(unit, PlantData)
             for port in unit.component_objects(Port, descend_into=False)
             if id(port) not in self._used
         ]
@@ -196,12 +201,12 @@ class DescribedFlowsheet:
         balances, so their equations are left out."""
         circuits = networkx.Graph()
         for unit in self.units.values():
+            # A coolant keeps apart, even from a stream of the same fluid.
+            is_cooled = isinstance(unit, CondenserBundleData | WaterCooledData)
+            coolant = set(map(id, unit.coolant if is_cooled else ()))
             for passage in unit.passages():
-                # A coolant keeps apart, even from a stream of the same fluid.
                 for is_coolant in (False, True):
-                    ports = [
-                        p for p in passage if p.local_name.startswith("coolant_") == is_coolant
-                    ]
+                    ports = [p for p in passage if (id(state_of(p)) in coolant) == is_coolant]
                     networkx.add_path(circuits, [self._used.get(id(port), "") for port in ports])
         for circuit in networkx.connected_components(circuits):
             if circuit <= self._arcs.keys():

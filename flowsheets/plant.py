@@ -10,7 +10,7 @@ from pyomo.network import Arc
 
 from ..core.algebra import greatest, least
 from ..core.audit import Audit, Check
-from ..core.blocks import define
+from ..core.blocks import TEMPERATURE_DIFFERENCE, define
 from ..core.charts import Chart
 from ..core.datasheet import Datasheet
 from ..core.formula import Expr, is_number
@@ -29,6 +29,8 @@ _DERIVED_UNITS = {"Pa": units.Pa, "W": units.W, "J/kg": units.J / units.kg}
 
 
 def _si_units(unit: Unit) -> Any:
+    if unit.difference:
+        return TEMPERATURE_DIFFERENCE
     for symbol, derived in _DERIVED_UNITS.items():
         if Unit(symbol).dimensions == unit.dimensions:
             return derived

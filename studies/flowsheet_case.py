@@ -23,8 +23,11 @@ from ..core.quantities import Unit
 from ..core.solver.plugin import get_solver
 from ..flowsheets.description import DescribedFlowsheet, check_name
 from ..flowsheets.flowsheet_charts import flowsheet_charts
+from ..flowsheets.plant import PlantData
+from ..unit_models.translator import TranslatorData
 from .arithmetic import read_formula
 from .case import Case, flattened
+from .model_units import ModelUnits, state_property
 from .model_view import ModelView
 
 _STREAM_NAMES = {
@@ -59,7 +62,13 @@ _SHOWN_UNITS = (
     "W/(m^2*K)",
     "W/(m*K)",
 )
-_DIFFERENCES = ("approach", "difference", "rise", "lift", "subcooling", "superheat", "dtmin")
+# The states' variables leave these to the audit, since an iterate may stray past them.
+_STREAM_BOUNDS = {
+    "flow_mass": (0.0, None),
+    "flow_mass_dry": (0.0, None),
+    "flow_mass_comp": (0.0, None),
+    "mass_frac_comp": (0.0, 1.0),
+}
 
 
 class _FlowsheetView(ModelView):
@@ -71,7 +80,8 @@ class _FlowsheetView(ModelView):
         self.outputs = list(document.get("outputs", {}))
         names = dict(self._unit_names()) | dict(self._stream_names())
         flowsheet.model.outputs = Block()
-        for name, formula in document.get("outputs", {}).items():
+        formulas = {}
+        for number, (name, formula) in enumerate(document.get("outputs", {}).items()):
             check_name(name, "result")
             try:
                 value = read_formula(formula, names)
@@ -81,7 +91,9 @@ class _FlowsheetView(ModelView):
                     error if isinstance(error, InputError) else "its terms differ in dimension."
                 )
                 raise InputError(f"In the output `{name}`: {reason}") from None
-            names[name] = define(flowsheet.model.outputs, f"output_{name}", value, unit, formula)
+            names[name] = define(flowsheet.model.outputs, f"output_{number}", value, unit, formula)
+            formulas[id(names[name])] = value
+        self.unit_of = ModelUnits(is_ours=True, formulas=formulas)
         loops = [
             balance(f"loop `{name}`: its {component}", [a, -b], "kg/s")
             for (name, component), (a, b) in flowsheet.cuts.items()
@@ -104,7 +116,7 @@ class _FlowsheetView(ModelView):
 
     def _unit_names(self) -> Iterator[tuple[str, Any]]:
         for unit_name, unit in self._flowsheet.units.items():
-            if hasattr(type(unit), "datasheet"):
+            if isinstance(unit, PlantData):
                 for entry in unit.datasheet.entries:
                     component = unit.component(entry.name)
                     if component is not None and component.ctype in (Var, Expression):
@@ -178,24 +190,17 @@ def _entries(name: str, component: Any, owner: Any) -> Iterator[tuple[str, Any]]
         yield name, component
 
 
-def _unit_of(name: str, component: Any) -> Unit:
-    first = next(iter(component.values())) if component.is_indexed() else component
-    found = None
-    with suppress(UnitsError):
-        found = units.get_units(first)
-    native = Unit.of_model(found)
-    if native.dimensions == Unit("K").dimensions:
-        is_difference = any(word in name for word in _DIFFERENCES) or " - " in (
-            first.parent_component().doc or ""
-        )
-        return Unit("K", difference=True) if is_difference else Unit("degC")
-    shown = (Unit(symbol) for symbol in _SHOWN_UNITS)
+def _shown_unit(view: _FlowsheetView, component: Any) -> Unit:
+    native = view.unit_of(next(iter(component.values())) if component.is_indexed() else component)
+    if native.is_temperature:
+        return Unit("K" if native.difference else "degC", native.difference)
+    shown = (Unit(symbol, basis=native.basis) for symbol in _SHOWN_UNITS)
     return next((unit for unit in shown if unit.dimensions == native.dimensions), native)
 
 
 def _entry(view: _FlowsheetView, name: str, is_input: bool) -> Input | Output:
     component, declared = view.names[name], view.declared.get(name)
-    unit = declared.unit if declared else _unit_of(name, component)
+    unit = declared.unit if declared else _shown_unit(view, component)
     description = declared.description if declared else component.parent_component().doc or ""
     if not is_input:
         return Output(name, unit, description, profile=component.is_indexed())
@@ -204,8 +209,7 @@ def _entry(view: _FlowsheetView, name: str, is_input: bool) -> Input | Output:
     if isinstance(declared, Input):
         return replace(declared, name=name, optional=False)
     value, (lower, upper) = view.as_built[name]
-    if name.endswith((".flow", ".dry_flow")) or ("_fraction." in name and "split" not in name):
-        lower, upper = 0.0, upper if name.endswith("flow") else 1.0
+    lower, upper = _STREAM_BOUNDS.get(state_property(component), (lower, upper))
     bounds = (
         unit.from_si(-inf if lower is None else lower),
         unit.from_si(inf if upper is None else upper),
@@ -226,7 +230,13 @@ def datasheet_of(recipe: str) -> Datasheet:
     view, document = _first_view(text), tomllib.loads(text)
     entries = tuple(_entry(view, name, name in inputs) for name in view.names)
     outputs = [entry.name for entry in entries if isinstance(entry, Output) and not entry.profile]
-    duties = [name for name in outputs if name.endswith(("power", "duty"))]
+    duties = [
+        entry.name
+        for entry in entries
+        if entry.name in outputs
+        and entry.unit.dimensions == Unit("W").dimensions
+        and not isinstance(view.names[entry.name].parent_block(), TranslatorData)  # no real heat
+    ]
 
     def build() -> ModelView:
         fresh = _FlowsheetView(text) if view.taken else view

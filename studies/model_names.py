@@ -13,6 +13,8 @@ from ..core.errors import unknown_name
 from ..core.solver.compiled import active_parts
 from ..core.solver.translate import Translator
 from ..flowsheets.automatic_start import outer_units
+from ..flowsheets.plant import PlantData
+from .model_units import ModelUnits
 
 
 class ModelNames:
@@ -37,6 +39,7 @@ class ModelNames:
         self.name_of: dict[int, str] = {}
         self.streams: dict[str, Any] = {}
         self.datasheets: dict[Any, Datasheet] = {}
+        self.unit_of = ModelUnits(is_ours=False)
         used = set(map(id, self.leaves))
         for name, component in _listed(model):
             if component.is_expression_type() or id(component) in used:
@@ -96,7 +99,7 @@ def _short(component: Any) -> str:
 
 def _listed(block: Any) -> Iterator[tuple[str, Any]]:
     """Not the insides of states and property packages, and of a plant only its named values."""
-    if hasattr(type(block), "datasheet"):
+    if isinstance(block, PlantData):
         components = [block.component(entry.name) for entry in block.datasheet.entries]
     else:
         components = list(
@@ -113,7 +116,7 @@ def _listed(block: Any) -> Iterator[tuple[str, Any]]:
                     else entry.name[entry.name.rindex("[") :]
                 )
                 yield component.name + suffix, entry
-    if not hasattr(type(block), "datasheet"):
+    if not isinstance(block, PlantData):
         for child in block.component_data_objects(Block, active=True, descend_into=False):
             if not isinstance(child, StateBlockData | PhysicalParameterBlock):
                 yield from _listed(child)

@@ -1,7 +1,8 @@
 """Turns what a case says into checked numbers: a specification, a goal, and axes."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from math import prod
 from typing import Any
@@ -138,11 +139,12 @@ def check_one_role(names: Iterable[str], roles: str) -> None:
         raise SpecificationError(f"{listing(sorted(names))} cannot be both {roles}.")
 
 
-def _is_name(text: str) -> bool:
-    return text[:1].isalpha() and text.split()[0].lower() not in ("nan", "inf")
+def _is_name(text: str, names: Container[str]) -> bool:
+    return text in names or (text[:1].isalpha() and text.split()[0].lower() not in ("nan", "inf"))
 
 
-def _requirement(datasheet: Datasheet, text: str) -> Requirement:
+def _sides(text: str, names: Container[str]) -> tuple[str, str, str]:
+    """A requirement's name, its relation, and the quantity or name that it is compared with."""
     match = _RELATION.fullmatch(str(text).replace("≤", "<=").replace("≥", ">="))
     if match is None:
         raise InputError(
@@ -150,10 +152,32 @@ def _requirement(datasheet: Datasheet, text: str) -> Requirement:
             "or with another name, as in `min_approach >= 2 K`."
         )
     name, other, relation = match[1].strip(), match[3].strip(), match[2][0] + "="
-    if not _is_name(name) and _is_name(other):
+    if not _is_name(name, names) and _is_name(other, names):
         name, other, relation = other, name, _MIRRORED[relation]
+    return name, relation, other
+
+
+def units_given(case: Case, names: Container[str]) -> Iterator[tuple[str, str]]:
+    """Each unit that the case writes for one of `names`. Bad input is refused elsewhere."""
+    given = [(name, [value]) for name, value in case.set.items()]
+    for name, span in (*case.vary.items(), *case.over.items()):
+        if name in names:
+            given.append(
+                (name, re.split("[:,]", span) if isinstance(span, str) else _parts(span, ""))
+            )
+    for text in case.require:
+        name, _, other = _sides(text, names)
+        given.append((name, [other]))
+    for name, values in given:
+        for value in values if name in names else ():
+            with suppress(InputError):
+                yield name, split_quantity(value, name)[1]
+
+
+def _requirement(datasheet: Datasheet, text: str) -> Requirement:
+    name, relation, other = _sides(text, datasheet.by_name)
     entry = datasheet[name]
-    by_name = _is_name(other)
+    by_name = _is_name(other, datasheet.by_name)
     for side in [entry, datasheet[other]] if by_name else [entry]:
         if isinstance(side, Option) and not is_count(side):
             raise InputError(f"`{side.name}` is a choice, so it cannot be in a requirement.")
@@ -162,6 +186,12 @@ def _requirement(datasheet: Datasheet, text: str) -> Requirement:
     if datasheet[other].unit.dimensions != entry.unit.dimensions:
         raise InputError(
             f"`{name}` and `{other}` have different dimensions, so they do not compare."
+        )
+    own, others = entry.unit, datasheet[other].unit
+    if not own.is_held_like(others):
+        raise InputError(
+            f"`{name}` is in {own.label} and `{other}` in {others.label}, so they do not compare. "
+            "Give them one unit in the model, or write the requirement there as a constraint."
         )
     return Requirement(text.strip(), name, relation, other)
 

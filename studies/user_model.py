@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from hashlib import sha256
 from math import inf
@@ -11,9 +10,8 @@ from weakref import WeakValueDictionary
 
 from idaes.core import StateBlockData
 from pyomo.core import ComponentUID, Constraint, Objective, Var, minimize
-from pyomo.core.base.units_container import UnitsError, units
 
-from ..core.audit import Check, limit
+from ..core.audit import Check, advice, limit
 from ..core.datasheet import Datasheet, Input, Output, Specification
 from ..core.errors import InputError, SpecificationError, UnsupportedModelError
 from ..core.quantities import Unit
@@ -22,13 +20,19 @@ from ..core.solver.translate import evaluate
 from .case import Case
 from .model_names import ModelNames
 from .model_view import ModelView
+from .request import units_given
+
+# Each is a name, its own unit, and the unit in which a value was given for it.
+Doubts = tuple[tuple[str, Unit, str], ...]
 
 # So that a forked worker finds the datasheet that a job names.
 _datasheets: WeakValueDictionary[str, Datasheet] = WeakValueDictionary()
 
 
 class _UserView(ModelView):
-    def __init__(self, original: Any, names: dict[str, Any], streams: dict[str, Any]) -> None:
+    def __init__(
+        self, original: Any, names: dict[str, Any], streams: dict[str, Any], doubts: Doubts
+    ) -> None:
         root = original.clone()
 
         def copied(component: Any) -> Any:
@@ -44,7 +48,7 @@ class _UserView(ModelView):
                 each.unfix()
         for objective in root.component_data_objects(Objective):
             objective.deactivate()
-        checks = list(_limits(root, copies))
+        checks = [*_limits(root, copies), *_readings(copies, doubts)]
         super().__init__(
             root, copies, {name: copied(each) for name, each in streams.items()}, checks
         )
@@ -95,11 +99,32 @@ def _limits(root: Any, names: dict[str, Any]) -> Iterator[Check]:
                 )
 
 
-def _entry(name: str, component: Any, is_input: bool) -> Input | Output:
-    found = None
-    with suppress(UnitsError, TypeError):
-        found = units.get_units(component)
-    unit = Unit.of_model(found, difference=bool(re.search("approach|delta|difference", name)))
+def _readings(names: dict[str, Any], doubts: Doubts) -> Iterator[Check]:
+    """Advice that never passes, so that it is a warning on every result."""
+    for name, own, symbol in doubts:
+        given, value = own.like(symbol, name), names[name]
+        shown = name.replace("{", "{{").replace("}", "}}")
+        message = (
+            f"`{shown}` is not declared as a difference, so `{symbol}` was read as a temperature: "
+            f"{{:.6g}} {given.label} is {{:.6g}} {own.label}. If it is a difference, give it "
+            f"`units=pyo.units.delta_degC`; or write the value in {own.label}."
+        )
+        yield advice(-1.0, message, given.from_si(value), value)
+
+
+def _doubts(case: Case, catalogue: ModelNames) -> Doubts:
+    """The values that would be read otherwise, if they were differences of temperature."""
+    units = {name: catalogue.unit_of(each) for name, each in catalogue.by_name.items()}
+    undeclared = {n: u for n, u in units.items() if u.difference is None and u.is_temperature}
+    found = (
+        (name, undeclared[name], symbol)
+        for name, symbol in dict.fromkeys(units_given(case, undeclared))
+        if undeclared[name].like(symbol, name).scale[1]
+    )
+    return tuple(found)
+
+
+def _entry(name: str, component: Any, unit: Unit, is_input: bool) -> Input | Output:
     description = component.parent_component().doc or ""
     if not is_input:
         return Output(name, unit, description)
@@ -119,9 +144,13 @@ def datasheet_of(token: str) -> Datasheet:
     return _datasheets[token]
 
 
-def _datasheet(model: Any, catalogue: ModelNames, inputs: frozenset[str], rest: Any) -> Datasheet:
+def _datasheet(
+    model: Any, catalogue: ModelNames, inputs: frozenset[str], rest: Any, doubts: Doubts
+) -> Datasheet:
     names = dict(catalogue.by_name)
-    entries = tuple(_entry(name, each, name in inputs) for name, each in names.items())
+    entries = tuple(
+        _entry(name, each, catalogue.unit_of(each), name in inputs) for name, each in names.items()
+    )
     outputs = [entry.name for entry in entries if isinstance(entry, Output)]
     if not outputs:
         raise InputError("The model has nothing to solve for.")
@@ -133,13 +162,13 @@ def _datasheet(model: Any, catalogue: ModelNames, inputs: frozenset[str], rest: 
         return {}
 
     # The token also marks a sweep's table, so it must say what the model is, not where.
-    identity = list(names), sorted(inputs), catalogue.signature, rest
+    identity = list(names), sorted(inputs), catalogue.signature, rest, *(d[::2] for d in doubts)
     token = sha256(repr(identity).encode()).hexdigest()
     objective = [] if catalogue.objective is None else [catalogue.name_of[id(catalogue.objective)]]
     datasheet = _datasheets[token] = Datasheet(
         model.name if model.name != "unknown" else "model",
         "A Pyomo model",
-        lambda: _UserView(model, names, catalogue.streams),
+        lambda: _UserView(model, names, catalogue.streams, doubts),
         entries,
         tuple(objective or outputs[:1]),
         configure,
@@ -186,10 +215,11 @@ def specialise(case: Case) -> Case:
     hidden = tuple(
         each() for each in catalogue.leaves if each.is_fixed() and id(each) not in catalogue.name_of
     )
-    key = inputs, len(catalogue.by_name), bounds, hidden
+    rest, doubts = (len(catalogue.by_name), bounds, hidden), _doubts(case, catalogue)
+    key = inputs, rest, doubts
     if key not in catalogue.datasheets:
         catalogue.datasheets = dict(list(catalogue.datasheets.items())[-7:])
-        catalogue.datasheets[key] = _datasheet(model, catalogue, inputs, key[1:])
+        catalogue.datasheets[key] = _datasheet(model, catalogue, inputs, rest, doubts)
     values = {name: catalogue.by_name[name](exception=False) for name in inputs - case.set.keys()}
     for name, value in values.items():
         if value is None and name not in case.vary and name not in case.over:

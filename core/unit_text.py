@@ -7,7 +7,7 @@ from typing import Any
 _LONGEST = 60
 _HIGHEST_POWER = 9
 # Pint evaluates arithmetic, so it is given only names, products and powers of one digit.
-_WORD = r"[^\W\d]+(?:\d+[^\W\d]+)*\d?|%"
+_WORD = r"[^\W\d]\w*|%"
 _POWER = r"\*\*(?:-?[1-9]|\(-?[1-9]\))(?! *\*\*)"
 _PRODUCT = re.compile(rf"(?:1/)?(?>{_WORD}|{_POWER}|\*(?! *\*)|[ /()])*")
 _SPELLINGS = {

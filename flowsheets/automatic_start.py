@@ -192,12 +192,7 @@ def _estimate_in_turn(model: Any, rounds: int) -> None:
 
         sequence.append(units.pop(id(min(units.values(), key=unknown_share))))
     _guess_recycles(links, sequence)
-    carried = [
-        entry
-        for link in links
-        for variable in link[3].define_state_vars().values()
-        for entry in variable.values()
-    ]
+    carried = [each for link in links for each in _variables(link[3])]
     for _ in range(rounds):
         before = [each.value for each in carried]
         for unit in sequence:
@@ -235,10 +230,18 @@ def _tell_plant(unit: Any, state: Any) -> None:
             start_at(value, variable)
 
 
+def _flows(state: Any) -> list[Any]:
+    """The variables that give a state its size."""
+    return [each for each in _variables(state) if str(each.get_units()) == "kg/s"]
+
+
+def _variables(state: Any) -> list[Any]:
+    return [entry for each in state.define_state_vars().values() for entry in each.values()]
+
+
 def _is_settled(state: Any) -> bool:
-    """Whether all but its size is known."""
-    variables = (e for each in state.define_state_vars().values() for e in each.values())
-    return all(each.fixed or str(each.get_units()) == "kg/s" for each in variables)
+    flows = set(map(id, _flows(state)))
+    return all(each.fixed or id(each) in flows for each in _variables(state))
 
 
 def _guess_recycles(links: list[Any], sequence: list[Any]) -> None:
@@ -246,10 +249,16 @@ def _guess_recycles(links: list[Any], sequence: list[Any]) -> None:
     places = {id(unit): place for place, unit in enumerate(sequence)}
     states = [state for unit in sequence for state in unit.inlet_states() + unit.outlet_states()]
     for source_unit, _, unit, state in links:
-        if places[id(source_unit)] < places[id(unit)] or not isinstance(state, PureFluidStateData):
+        if places[id(source_unit)] < places[id(unit)]:
             continue
         kin = [each for each in states if each.params is state.params]
-        for name, choose in (("flow_mass", fmean), ("pressure", min), ("temperature", fmean)):
+        flows = [each.flow_mass for each in kin if each.flow_mass.is_fixed()]
+        if flows and (size := sum(each.value for each in _flows(state))):
+            for each in _flows(state):
+                start_at(each, each.value / size * fmean(evaluate(flows)))
+        if not isinstance(state, PureFluidStateData):
+            continue
+        for name, choose in (("pressure", min), ("temperature", fmean)):
             if known := [each.component(name).value for each in kin if each.component(name).fixed]:
                 start_at(state.component(name), choose(known))
         with suppress(SolveError):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
-from math import inf
+from math import inf, isfinite
 from typing import Any
 
 from pyomo.common.log import LoggingIntercept
@@ -85,12 +85,9 @@ class _FlowsheetView(ModelView):
             check_name(name, "result")
             try:
                 value = read_formula(formula, names)
-                unit = None if is_number(value) else units.get_units(value)
-            except (InputError, UnitsError) as error:
-                reason = (
-                    error if isinstance(error, InputError) else "its terms differ in dimension."
-                )
-                raise InputError(f"In the output `{name}`: {reason}") from None
+                unit = _units_of_formula(value)
+            except InputError as error:
+                raise InputError(f"In the output `{name}`: {error}") from None
             names[name] = define(flowsheet.model.outputs, f"output_{number}", value, unit, formula)
             formulas[id(names[name])] = value
         self.unit_of = ModelUnits(is_ours=True, formulas=formulas)
@@ -176,6 +173,18 @@ class _FlowsheetView(ModelView):
         if not found:
             raise InputError("No unit of this flowsheet offers streams for heat integration.")
         return found
+
+
+def _units_of_formula(value: Any) -> Any:
+    try:
+        found = None if is_number(value) else units.get_units(value)
+        if all(map(isfinite, Unit.of_model(found).scale)):
+            return found
+    except UnitsError:
+        raise InputError("its terms differ in dimension.") from None
+    except (ArithmeticError, TypeError):
+        pass
+    raise InputError("its unit has too high a power.")
 
 
 def _entries(name: str, component: Any, owner: Any) -> Iterator[tuple[str, Any]]:

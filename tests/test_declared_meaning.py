@@ -78,6 +78,12 @@ def test_a_formula_is_a_difference_by_its_structure(written):
     assert dict(zip(FORMULAS, found, strict=True)) == FORMULAS
 
 
+@pytest.mark.parametrize("formula", ["(warmer^1e300)^1e300", "warmer^0 + feed.flow^1e300"])
+def test_a_unit_with_an_enormous_power_is_refused(written, formula):
+    with pytest.raises(InputError, match="In the output `huge`"):
+        run(written(HEATER.format(name="hot").replace("[set]", f'huge = "{formula}"\n[set]')))
+
+
 def test_a_mole_fraction_is_not_set_by_mass(written):
     text = FLASH.replace("[set]", '[outputs]\nx = "feed.mole_fraction.Ethanol"\n[set]')
     datasheet = load_case(written(text)).specialised().datasheet

@@ -153,3 +153,23 @@ def test_a_flow_scales_what_it_should(case, exponent):
         if expected.units[name] in EXTENSIVE:
             design["set"][name] = expected[name] * 10.0**exponent
     assert_alike(solved(design), expected, factor=10.0**exponent)
+
+
+@pytest.mark.slow
+def test_a_mixtures_recycle_starts_at_the_size_of_its_feed():
+    """A column whose bottoms heat its feed, at a laboratory's flow."""
+    design = design_of(flowsheet_files.HEATED_COLUMN.replace("PackedColumn", "Column"))
+    expected = solved(design)
+    design["set"]["feed.flow"] = expected["feed.flow"] / 1000
+    assert_alike(solved(design), expected, factor=1e-3)
+
+
+def test_a_port_called_coolant_or_power_is_like_any_other():
+    design = design_of(CASES["Rankine"])
+    design["set"]["live.flow"] = reference("Rankine")["live.flow"]
+    del design["set"]["net_power"]
+    design["outputs"] = {}
+    renaming = Renaming(design, AWKWARD.split(), ["coolant_return", "power"])
+    result, expected = solved(renaming.design(design)), solved(design)
+    assert_alike(result, expected, renaming.name)
+    assert {result.units[name] for name in result._datasheet.headlines} == {"kW"}

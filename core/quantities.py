@@ -8,7 +8,7 @@ from numbers import Real
 from typing import Any
 
 from .errors import InputError, excerpt
-from .unit_text import ambiguity, parse_unit, ratio_basis, registry, respelt
+from .unit_text import ambiguity, parse_unit, powers_of, ratio_basis, registry, respelt
 
 _NUMBER = re.compile(
     r"\s*+([-+]?(?:(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d++)?|(?:nan|infinity|inf)\b))\s*+(.*)",
@@ -16,17 +16,13 @@ _NUMBER = re.compile(
 )
 
 
-def _powers(unit: Any) -> dict[str, float]:
-    return dict(registry().Quantity(1, unit).unit_items())
-
-
 def _is_delta(unit: Any) -> bool:
-    return any(name.startswith("delta_") for name in _powers(unit))
+    return any(name.startswith("delta_") for name in powers_of(unit))
 
 
 def _angle_power(unit: Any) -> float:
     """Pint counts an angle as a plain number, which would make 60 rpm 6.28 Hz."""
-    return _powers(registry().get_root_units(unit)[1]).get("radian", 0)
+    return powers_of(registry().get_root_units(unit)[1]).get("radian", 0)
 
 
 @dataclass(frozen=True)
@@ -48,7 +44,7 @@ class Unit:
         """A model's own unit. Its delta_degC, which declares a difference, is shown as K."""
         unit = registry().dimensionless if pyomo_units is None else pyomo_units._get_pint_unit()
         delta = registry().delta_degC
-        power = _powers(unit).get(str(delta), 0)
+        power = powers_of(unit).get(str(delta), 0)
         symbol = f"{unit * (registry().kelvin / delta) ** power if power else unit:~C}"
         return cls(symbol, _is_delta(unit) or difference, base=symbol)
 

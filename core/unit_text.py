@@ -83,6 +83,11 @@ def registry() -> Any:
     return units.pint_registry
 
 
+def powers_of(unit: Any) -> dict[str, float]:
+    """The power of each name in one of Pint's units."""
+    return dict(registry().Quantity(1, unit).unit_items())
+
+
 def _as_words(pattern: str) -> str:
     return rf"(?<![\w°])(?:{pattern})(?![^\W\d²³])"
 
@@ -106,9 +111,7 @@ def parse_unit(text: str) -> Any:
         return None
     try:
         unit = registry().parse_units(written)
-        if any(
-            abs(power) > _HIGHEST_POWER for power in pint.util.to_units_container(unit).values()
-        ):
+        if any(abs(power) > _HIGHEST_POWER for power in powers_of(unit).values()):
             return None
         for word in re.findall(_WORD, written.replace("%", " percent ")):
             one = registry().Quantity(1, word)

@@ -37,7 +37,8 @@ def read_formula(text: Any, names: Mapping[str, Any]) -> Any:
 
 def _with_stand_ins(text: str, names: Mapping[str, Any]) -> tuple[str, dict[str, str]]:
     """Python's parser must see no name, which may be `return` or end in `n-Butanol`."""
-    plain, written = "", {}
+    plain = ""
+    written: dict[str, str] = {}
     while found := _NAME.search(text):
         rest = text[found.start() :]
         known = (n for n in names if rest.startswith(n) and not re.match(r"[\w.]", rest[len(n) :]))

@@ -162,10 +162,10 @@ def _datasheet(
         return {}
 
     # The token also marks a sweep's table, so it must say what the model is, not where.
-    identity = list(names), sorted(inputs), catalogue.signature, rest, *(d[::2] for d in doubts)
+    identity = list(names), sorted(inputs), catalogue.signature, rest
     token = sha256(repr(identity).encode()).hexdigest()
     objective = [] if catalogue.objective is None else [catalogue.name_of[id(catalogue.objective)]]
-    datasheet = _datasheets[token] = Datasheet(
+    return Datasheet(
         model.name if model.name != "unknown" else "model",
         "A Pyomo model",
         lambda: _UserView(model, names, catalogue.streams, doubts),
@@ -174,7 +174,6 @@ def _datasheet(
         configure,
         source=(f"{__name__}:datasheet_of", token),
     )
-    return datasheet
 
 
 def specialise(case: Case) -> Case:
@@ -187,6 +186,9 @@ def specialise(case: Case) -> Case:
     def named(name: str) -> str:
         return catalogue.resolve(model, name)
 
+    def kept(values: Any) -> Any:
+        return list(values) if isinstance(values, Iterator) else values  # they are read twice
+
     def requirement(text: str) -> str:
         parts = re.split(r"(<=|>=|==|=|<|>)", text)
         return " ".join(
@@ -198,7 +200,8 @@ def specialise(case: Case) -> Case:
         for key in ("free", "minimize", "maximize", "of", "to")
     }
     tables = {
-        key: {named(n): v for n, v in getattr(case, key).items()} for key in ("set", "vary", "over")
+        key: {named(n): kept(v) for n, v in getattr(case, key).items()}
+        for key in ("set", "vary", "over")
     }
     case = replace(case, require=tuple(map(requirement, case.require)), **lists, **tables)  # type: ignore[arg-type]
     if case.vary and not (case.minimize or case.maximize) and catalogue.objective is not None:
@@ -220,6 +223,8 @@ def specialise(case: Case) -> Case:
     if key not in catalogue.datasheets:
         catalogue.datasheets = dict(list(catalogue.datasheets.items())[-7:])
         catalogue.datasheets[key] = _datasheet(model, catalogue, inputs, rest, doubts)
+    datasheet = catalogue.datasheets[key]
+    _datasheets[datasheet.origin[1]] = datasheet
     values = {name: catalogue.by_name[name](exception=False) for name in inputs - case.set.keys()}
     for name, value in values.items():
         if value is None and name not in case.vary and name not in case.over:
@@ -228,4 +233,4 @@ def specialise(case: Case) -> Case:
         name: value for name, value in values.items() if value is not None and name not in case.over
     }
     settings = current | {name: value for name, value in case.set.items() if name in inputs}
-    return replace(case, datasheet=catalogue.datasheets[key], set=settings)
+    return replace(case, datasheet=datasheet, set=settings)

@@ -31,18 +31,14 @@ feed.temperature = "20 degC"
 """
 
 
-@pytest.fixture
-def written(tmp_path):
-    def write(text):
-        (tmp_path / "case.toml").write_text(text, encoding="utf-8")
-        return tmp_path / "case.toml"
-
-    return write
+def written(folder, text):
+    (path := folder / "case.toml").write_text(text, encoding="utf-8")
+    return path
 
 
 @pytest.mark.parametrize("name", ["superheated", "riser", "light_fraction", "return"])
-def test_a_streams_name_changes_nothing(written, name):
-    result = run(written(HEATER.format(name=name)))
+def test_a_streams_name_changes_nothing(tmp_path, name):
+    result = run(written(tmp_path, HEATER.format(name=name)))
     cold, hot = (PropsSI("H", "P", 5e5, "T", each, "Nitrogen") for each in (293.15, 673.15))
     assert result["unit.heat_duty"] == pytest.approx((hot - cold) / 1e3)
     assert (result["warmer"], result.units["warmer"]) == (pytest.approx(380), "K")
@@ -67,26 +63,32 @@ FORMULAS = {
 }
 
 
-def test_a_formula_is_a_difference_by_its_structure(written):
+def test_a_formula_is_a_difference_by_its_structure(tmp_path):
     outputs = (
         'weighted = "suction.flow * suction.temperature + river_in.flow * river_in.temperature"\n'
     )
     outputs += "".join(f'approach_{at} = "{formula}"\n' for at, formula in enumerate(FORMULAS))
     text = examples()["heat-pump"].read_text(encoding="utf-8")
-    case = load_case(written(text.replace("[outputs]\n", f"[outputs]\n{outputs}"))).specialised()
+    case = load_case(
+        written(tmp_path, text.replace("[outputs]\n", f"[outputs]\n{outputs}"))
+    ).specialised()
     found = [case.datasheet[f"approach_{at}"].unit.symbol for at in range(len(FORMULAS))]
     assert dict(zip(FORMULAS, found, strict=True)) == FORMULAS
 
 
 @pytest.mark.parametrize("formula", ["(warmer^1e300)^1e300", "warmer^0 + feed.flow^1e300"])
-def test_a_unit_with_an_enormous_power_is_refused(written, formula):
+def test_a_unit_with_an_enormous_power_is_refused(tmp_path, formula):
     with pytest.raises(InputError, match="In the output `huge`"):
-        run(written(HEATER.format(name="hot").replace("[set]", f'huge = "{formula}"\n[set]')))
+        run(
+            written(
+                tmp_path, HEATER.format(name="hot").replace("[set]", f'huge = "{formula}"\n[set]')
+            )
+        )
 
 
-def test_a_mole_fraction_is_not_set_by_mass(written):
+def test_a_mole_fraction_is_not_set_by_mass(tmp_path):
     text = FLASH.replace("[set]", '[outputs]\nx = "feed.mole_fraction.Ethanol"\n[set]')
-    datasheet = load_case(written(text)).specialised().datasheet
+    datasheet = load_case(written(tmp_path, text)).specialised().datasheet
     assert datasheet["x"].parse("30 mol%") == pytest.approx(0.3)
     for name, value in (("x", "0.3 kg/kg"), ("feed.mass_fraction.Ethanol", "0.3 mol/mol")):
         with pytest.raises(InputError, match="no ratio by"):
@@ -121,7 +123,8 @@ def test_it_warns_when_varied_swept_or_required():
     assert "278.15 K" in optimize(model, minimize="heat", vary={"dT": "5:9 degC"}).warnings[0]
     best = optimize(model, minimize="heat", vary={"dT": "1:300"}, require="41 degF <= dT")
     assert "41 °F is 278.15 K" in best.warnings[0]
-    assert "279.15 K" in sweep(model, over={"dT": "5:6:2 degC"}).table.warnings[1]
+    for values in ("5:6:2 degC", (f"{each} degC" for each in (5, 6))):
+        assert "279.15 K" in sweep(model, over={"dT": values}).table.warnings[1]
 
 
 def test_a_declared_difference_is_one_and_is_shown_in_kelvin():

@@ -24,6 +24,10 @@ Over = Annotated[
     Many, flag("--over", "NAME=RANGE", "An axis: LOW:HIGH:COUNT or A,B,C, then a unit.")
 ]
 Solver = Annotated[str | None, flag("--solver", "NAME", "Another Pyomo solver, such as ipopt.")]
+Sheet = Annotated[str | None, flag("--sheet", "NAME", "The workbook's sheet that holds the table.")]
+Encoding = Annotated[
+    str | None, flag("--encoding", "NAME", "Of a text table that is not Unicode, such as cp1250.")
+]
 Output = Annotated[
     Path | None, flag("--output", "FILE", "Write a .csv, .parquet, .xlsx or .json file.")
 ]

@@ -8,16 +8,13 @@ import typer
 from .. import studies
 from . import heat_terminal
 from .delivery import Destinations, deliver, named_values
-from .flags import Json, Many, Output, Plot, Report, Set, flag
+from .flags import Encoding, Json, Many, Output, Plot, Report, Set, Sheet, flag
 
 Streams = Annotated[
     str,
     typer.Argument(metavar="STREAMS", help="A CSV or xlsx stream table, a plant or a case file."),
 ]
 Dtmin = Annotated[str | None, flag("--dtmin", "VALUE", 'The least approach, such as "10 K".')]
-Sheet = Annotated[
-    str | None, flag("--sheet", "NAME", "The workbook's sheet, if several hold streams.")
-]
 Cost = Annotated[
     str | None,
     flag("--exchanger-cost", "A,B,C", "An exchanger costs A + B*area^C a year, with area in m2."),
@@ -37,6 +34,7 @@ def pinch(
     dtmin: Dtmin = None,
     settings: Set = None,
     sheet: Sheet = None,
+    encoding: Encoding = None,
     output: Output = None,
     plot: Plot = None,
     report: Report = None,
@@ -44,7 +42,7 @@ def pinch(
 ) -> None:
     """Find the least heating and cooling, and the pinch."""
     changes = named_values("set", settings or ())
-    study = partial(studies.pinch, streams, dtmin, set=changes, sheet=sheet)
+    study = partial(studies.pinch, streams, dtmin, set=changes, sheet=sheet, encoding=encoding)
     files = _destinations(streams, changes, output, plot, report)
     deliver(study, files, as_json, heat_terminal.print_pinch)
 
@@ -57,6 +55,7 @@ def targets(
     exchanger_cost: Cost = None,
     settings: Set = None,
     sheet: Sheet = None,
+    encoding: Encoding = None,
     output: Output = None,
     plot: Plot = None,
     report: Report = None,
@@ -65,7 +64,13 @@ def targets(
     """Show area and cost targets against dtmin, to choose it."""
     changes = named_values("set", settings or ())
     study = partial(
-        studies.targets, streams, dtmin, exchanger_cost=exchanger_cost, set=changes, sheet=sheet
+        studies.targets,
+        streams,
+        dtmin,
+        exchanger_cost=exchanger_cost,
+        set=changes,
+        sheet=sheet,
+        encoding=encoding,
     )
     files = _destinations(streams, changes, output, plot, report)
     deliver(study, files, as_json, heat_terminal.print_targets)
@@ -85,6 +90,7 @@ def network(
     seed: Annotated[int, flag("--seed", "N", "Another seed makes another search.")] = 0,
     settings: Set = None,
     sheet: Sheet = None,
+    encoding: Encoding = None,
     output: Output = None,
     plot: Plot = None,
     report: Report = None,
@@ -106,6 +112,7 @@ def network(
                 seed=seed,
                 set=changes,
                 sheet=sheet,
+                encoding=encoding,
                 progress=progress,
             )
 

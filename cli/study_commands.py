@@ -11,6 +11,7 @@ from . import plots, terminal
 from .delivery import Destinations, case_from, deliver_case
 from .flags import (
     CaseName,
+    Encoding,
     Free,
     Json,
     Many,
@@ -23,6 +24,7 @@ from .flags import (
     Report,
     Require,
     Set,
+    Sheet,
     Solver,
     Vary,
     flag,
@@ -74,6 +76,8 @@ def sweep(
     points: Annotated[
         Path | None, flag("--points", "FILE", "Take the points from a .csv or .xlsx table.")
     ] = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
     minimize: Minimize = None,
     maximize: Maximize = None,
     vary: Vary = None,
@@ -164,6 +168,8 @@ def fit(
     points: Annotated[
         Path | None, typer.Argument(metavar="DATA", help="A .csv or .xlsx table.")
     ] = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
     vary: Vary = None,
     settings: Set = None,
     free: Free = None,

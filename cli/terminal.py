@@ -151,6 +151,15 @@ _STREAM_HEADINGS = {
 }
 
 
+def _print_columns(headings: list[dict[str, Any]]) -> None:
+    lines = [
+        f"`{each['heading']}` as {Unit(each['unit']).labelled(each['name'])}"
+        for each in headings
+        if each["name"]
+    ]
+    print_list("Columns used", lines)
+
+
 def print_sweep(result: "SweepResult") -> None:
     """Reads the table row by row, keeping only what is shown."""
     job, names = result._job, result._leading
@@ -171,6 +180,7 @@ def print_sweep(result: "SweepResult") -> None:
     print_table(result._title(), headings, rows, range(len(headings) - 1))
     if len(result) > len(rows):
         _console().print(f"... and {len(result) - len(rows):,} more; `--output FILE` has all.\n")
+    _print_columns(result._plan.headings)
     print_list("Notes", result.notes)
     for column, title, most in (
         ("message", "Failed points", _MOST_REASONS),
@@ -193,6 +203,7 @@ def print_analysis(result: "Analysis") -> None:
         (list(map(number, row)) for row in table.itertuples(index=False)),
         [at for at, kind in enumerate(table.dtypes) if kind.kind in "fi"],
     )
+    _print_columns(result._findings.get("columns", []))
     print_list("Warnings", result.warnings, "bold yellow")
 
 

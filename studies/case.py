@@ -103,7 +103,7 @@ class Case:
         described = _parse(self.flowsheet) if self.flowsheet else {}
         tables = [each for each in (self.file, self.points) if isinstance(each, str | PathLike)]
         named = parameter_files([self.set, self.over, described])
-        return tuple(Path(each).absolute() for each in (*tables, *named))
+        return (*(Path(each).absolute() for each in tables), *named)
 
     def specialised(self) -> "Case":
         """With its real datasheet: that of a flowsheet or a model depends on what is set."""
@@ -144,6 +144,8 @@ class Case:
             "over": {name: span for name, span in self.over.items() if name not in claimed},
             "require": (*self.require, *_as_tuple(flags.pop("require", ()))),
         }
+        if "points" in flags:  # the file's sheet and encoding are those of its own table
+            defaults |= {"sheet": None, "encoding": None} if self.points is not None else {}
         if self.vary and not defaults["vary"]:  # the file's optimisation has nothing left to choose
             defaults |= {
                 "minimize": (),
@@ -157,15 +159,19 @@ class Case:
 CaseName = str | PathLike[str] | Case | Any
 
 
-def parameter_files(value: Any) -> Iterator[str]:
+def parameter_files(settings: Any) -> tuple[Path, ...]:
     """The TOML files, such as those of NRTL pairs, that settings name at any depth."""
+    return tuple(Path(name).absolute() for name in dict.fromkeys(_toml_names(settings)))
+
+
+def _toml_names(value: Any) -> Iterator[str]:
     if isinstance(value, str | PathLike):
         for text in dict.fromkeys([fspath(value), *fspath(value).split(",")]):
             if text.rstrip().lower().endswith(".toml"):
                 yield text.strip(" ")
     elif isinstance(value, Mapping | list | tuple):
         for each in value.values() if isinstance(value, Mapping) else value:
-            yield from parameter_files(each)
+            yield from _toml_names(each)
 
 
 def _is_given(value: Any) -> bool:
@@ -256,7 +262,7 @@ def _from_document(document: dict[str, Any], text: str, path: Path) -> Case:
                 raise InputError(f"`{key}` belongs under a [set] heading.")
             raise unknown_name(key, _TYPES, "key")
         fields[key] = _field(key, value, datasheet, path.parent)
-    for name in (*(document.get(key, "") for key in _PATH_KEYS), *parameter_files(document)):
+    for name in (*(document.get(key, "") for key in _PATH_KEYS), *_toml_names(document)):
         if any(letter < " " for letter in name):
             raise InputError(f"the path {excerpt(name)!r} holds a control code. {_BACKSLASHES}")
     for key in ("plant", "format_version", *_FLOWSHEET_KEYS):

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from ..core.datasheet import Specification
 from ..core.errors import InputError
 from ..core.solver.plugin import NAME, get_solver
-from .case import Case, CaseName, load_case
+from .case import Case, CaseName, load_case, parameter_files
 from .request import Goal, goal_of, number_entry, ranges_of, specification_of, whole_number
 
 if TYPE_CHECKING:
@@ -83,6 +83,8 @@ def sweep(
     samples: int | None = None,
     seed: int | None = None,
     points: Any = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
     minimize: str | None = None,
     maximize: str | None = None,
     vary: Settings = None,
@@ -100,6 +102,7 @@ def sweep(
 
     The points are the grid of `over` (text such as "40:175:28 bar" or "2,4,6", or sequences),
     or `samples` of a Latin hypercube in its ranges, or the rows of `points`, a file or DataFrame.
+    `sheet` chooses a workbook's sheet, and `encoding` names a text file's code page.
     `progress` is called with the number of points done and their total.
     """
     case = _case(locals())
@@ -157,6 +160,8 @@ def fit(
     *,
     vary: Settings = None,
     free: Names = (),
+    sheet: str | None = None,
+    encoding: str | None = None,
 ) -> "Analysis":
     """Fit the inputs in `vary` to the measurements in `points`, a file or a DataFrame."""
     case = _case(locals())
@@ -168,7 +173,9 @@ def fit(
         raise InputError(f"`{counts[0][0]}` is a count, so it cannot be fitted.")
     from .point_table import read_points
 
-    data, _, notes = read_points(case.points, case.datasheet, MOST_DATA_ROWS, gaps=True)
+    data = read_points(case, MOST_DATA_ROWS, gaps=True)
     from .fitting import fit_inputs
 
-    return _from(case, fit_inputs(specification, ranges, data, notes))
+    result = _from(case, fit_inputs(specification, ranges, data))
+    result._inputs += parameter_files(data.columns)
+    return result

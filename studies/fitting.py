@@ -10,6 +10,7 @@ from ..core.datasheet import Option, Specification
 from ..core.errors import ConvergenceError, InputError, SolveError, ThermosheetError, listing
 from .analysis import Analysis
 from .point import prepare
+from .point_table import Points
 from .results import frame, quantity, tidy
 from .simulation import LOCK
 
@@ -40,6 +41,9 @@ class _Experiment:
             )
         self.observations = np.array([data[name] for name in self.measured], dtype=float).T
         self.known = ~np.isnan(self.observations)
+        for name, known in zip(self.measured, self.known.T, strict=True):
+            if not known.any():
+                raise InputError(f"The column `{name}` holds no measurement. Fill or remove it.")
         if self.known.sum() <= len(ranges):
             raise InputError(
                 f"Fitting {len(ranges)} input(s) needs at least {len(ranges) + 1} measurements."
@@ -101,10 +105,11 @@ def _least_squares(experiment: _Experiment, start: np.ndarray, scatter: np.ndarr
     return found
 
 
-def fit_inputs(
-    specification: Specification, ranges: Ranges, data: dict[str, list[Any]], notes: list[str]
-) -> Analysis:
-    experiment, datasheet = _Experiment(specification, ranges, data), specification.datasheet
+def fit_inputs(specification: Specification, ranges: Ranges, data: Points) -> Analysis:
+    experiment, datasheet = (
+        _Experiment(specification, ranges, data.columns),
+        specification.datasheet,
+    )
     names, observations = experiment.names, experiment.observations
     position = (
         np.array([specification.values[n] for n in names]) - experiment.lower
@@ -122,7 +127,7 @@ def fit_inputs(
     variance = 2 * found.cost / (len(found.fun) - len(names))
     errors = np.sqrt(variance * np.diag(np.linalg.pinv(found.jac.T @ found.jac))) * experiment.spans
 
-    rows, warnings = [], [*notes, *experiment.warnings]
+    rows, warnings = [], [*data.notes, *experiment.warnings]
     for name, share, value, error in zip(
         names, position, experiment.lower + position * experiment.spans, errors, strict=True
     ):
@@ -159,6 +164,7 @@ def fit_inputs(
                 name: quantity(error, unit.replace("degC", "K")) for name, _, error, unit in rows
             },
             "root_mean_square_residuals": residuals,
+            "columns": data.headings,
         },
         charts[:3],
         {"Data": frame(compared, units)},

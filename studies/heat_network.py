@@ -66,6 +66,7 @@ def network(
     seed: int = 0,
     set: Mapping[str, Any] | None = None,
     sheet: str | None = None,
+    encoding: str | None = None,
     progress: Callable[[float, float, str], None] | None = None,
 ) -> "NetworkResult":
     """The best network that a seeded search finds. It is checked, but not proved optimal.
@@ -87,7 +88,7 @@ def network(
     for name, number in (("seed", seed), ("moves", 1 if moves is None else moves)):
         if not isinstance(number, int) or number < int(name == "moves"):
             raise InputError(f"`{name}` must be a whole number from {int(name == 'moves')} up.")
-    source, own = load_streams(streams, set, sheet)
+    source, own = load_streams(streams, set, sheet, encoding)
     approach = dtmin_of(dtmin, source, own)
     if len(source.streams) > MOST_STREAMS:
         raise InputError(

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..core.errors import InputError, excerpt, unknown_name
-from ..core.heat_integration.stream_table import StreamTable, read_stream_table, table_from_rows
+from ..core.heat_integration.stream_table import StreamTable, read_stream_table
 from ..core.heat_integration.streams import HeatStream
 from ..core.heat_integration.superstructure import ExchangerCost
 from ..core.quantities import Unit, split_quantity
@@ -30,7 +30,7 @@ class PlantStreams(StreamTable):
 
 
 def load_streams(
-    source: Source, set: Mapping[str, Any] | None = None, sheet: str | None = None
+    source: Source, set: Mapping[str, Any] | None, sheet: str | None, encoding: str | None
 ) -> tuple[StreamTable, float | None]:
     """The streams, and the plant's own dtmin if they come from one that has it."""
     if isinstance(source, Case) or _names_a_case(source):
@@ -48,13 +48,7 @@ def load_streams(
         and not Path(source).exists()
     ):
         raise unknown_name(source, [*PLANTS, *examples()], "file or plant")
-    if isinstance(source, str | PathLike):
-        return read_stream_table(Path(source), sheet), None
-    if not hasattr(source, "columns"):
-        raise InputError("The streams must be a file, a DataFrame, a plant or a plant's result.")
-    frame = source.reset_index() if source.index.name else source
-    cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    return table_from_rows([list(frame.columns), *cells]), None
+    return read_stream_table(source, sheet, encoding), None
 
 
 def input_files(source: str, set: Mapping[str, Any]) -> tuple[Path, ...]:

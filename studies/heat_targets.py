@@ -37,13 +37,14 @@ def pinch(
     *,
     set: Mapping[str, Any] | None = None,
     sheet: str | None = None,
+    encoding: str | None = None,
 ) -> "PinchResult":
     """The least heating and cooling, and the pinches.
 
     `streams` is a CSV or xlsx file, a DataFrame with the same headings, a plant's name or case
     file (with `set`), or a plant's result. `dtmin` is text such as "10 K". A plant has its own.
     """
-    source, own = load_streams(streams, set, sheet)
+    source, own = load_streams(streams, set, sheet, encoding)
     return PinchResult(source, dtmin_of(dtmin, source, own))
 
 
@@ -54,13 +55,14 @@ def targets(
     exchanger_cost: str | Sequence[float] | None = None,
     set: Mapping[str, Any] | None = None,
     sheet: str | None = None,
+    encoding: str | None = None,
 ) -> "TargetsResult":
     """Energy, area, units and, given `exchanger_cost`, yearly cost against dtmin.
 
     `dtmin` is text such as "2:40:20 K" or "5,10,20 K", or a sequence of values.
     """
     cost = exchanger_cost_of(exchanger_cost)
-    source, _ = load_streams(streams, set, sheet)
+    source, _ = load_streams(streams, set, sheet, encoding)
     require_cost_data(source.streams, prices=cost is not None)
     return TargetsResult(source, _approaches("1:40 K" if dtmin is None else dtmin, source), cost)
 

@@ -41,6 +41,7 @@ class Plan:
     is_sample: bool = False
     labels: dict[str, list[str]] = field(default_factory=dict)  # carried from a table of points
     notes: list[str] = field(default_factory=list)
+    headings: list[dict[str, Any]] = field(default_factory=list)  # how that table was read
 
     def __len__(self) -> int:
         return len(self.values)
@@ -99,8 +100,11 @@ def plan_of(case: Case, specification: Specification) -> Plan:
         raise InputError("Take the points either from `--points`, or from `--over`, not from both.")
     labels: dict[str, list[str]] = {}
     notes: list[str] = []
+    headings: list[dict[str, Any]] = []
     if case.points is not None:
-        columns, labels, notes = read_points(case.points, case.datasheet, MOST_POINTS)
+        columns, labels, notes, headings = read_points(case, MOST_POINTS)
+    elif case.sheet or case.encoding:
+        raise InputError("`--sheet` and `--encoding` are for the table of `--points`.")
     elif not case.over:
         raise InputError('Say what to sweep: --over "NAME=LOW:HIGH:COUNT UNIT", or --points FILE.')
     else:
@@ -124,7 +128,8 @@ def plan_of(case: Case, specification: Specification) -> Plan:
         shape = tuple(map(len, numbers))
         numbers = [each.ravel() for each in np.meshgrid(*numbers, indexing="ij")]
     values = np.column_stack(numbers)
-    return Plan(list(columns), values, choices, shape, case.samples is not None, labels, notes)
+    is_sample = case.samples is not None
+    return Plan(list(columns), values, choices, shape, is_sample, labels, notes, headings)
 
 
 def _latin_hypercube(case: Case) -> dict[str, list[Any]]:

@@ -123,7 +123,7 @@ def _swap_as_flags(written: dict[str, Any], given: dict[str, Any]) -> list[str]:
 
 
 def _points_csv(case: Case) -> str:
-    columns, labels, _ = read_points(case.points, case.datasheet, _MOST_ROWS, gaps=True)
+    columns, labels, *_ = read_points(case, _MOST_ROWS, gaps=True)
     table: dict[str, list[Any]] = dict(labels)
     for name, values in columns.items():
         entry = case.datasheet[name]

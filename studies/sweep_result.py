@@ -130,10 +130,16 @@ class SweepResult(Findings):
             yield document | {"point": labels | {name: values[name] for name in job.swept}}
 
     def _head(self) -> dict[str, Any]:
-        head = {"format_version": FORMAT_VERSION, "plant": self.plant, "status": "ok"}
+        head: dict[str, Any] = {
+            "format_version": FORMAT_VERSION,
+            "plant": self.plant,
+            "status": "ok",
+        }
         if self.failed == len(self):
             reason = next(self._rows())["message"]
             head |= {"status": "failed", "message": f"Every point failed. {reason}"}
+        if self._plan.headings:
+            head["columns"] = self._plan.headings
         return head | {"failed": self.failed, "warnings": self.notes}
 
     def to_dict(self) -> dict[str, Any]:

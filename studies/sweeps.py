@@ -31,7 +31,7 @@ def run_sweep(case: Case, progress: Progress | None) -> SweepResult:
             "Give `--workers` for this machine or `--scheduler` for a cluster, not both."
         )
     job, plan = _job_and_plan(case)
-    inputs = (*case.input_files(), *(Path(n).absolute() for n in parameter_files(plan.choices)))
+    inputs = case.input_files() + parameter_files(plan.choices)
     output = _checked_output(case, inputs)
     with Journal.opened(output and partial_of(output), job.header, len(plan)) as journal:
         is_converted = output is not None and journal.path != output

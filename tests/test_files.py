@@ -298,3 +298,11 @@ def test_standard_output_that_is_closed_or_full_gives_a_message(words):
     assert ended.returncode == 2
     (line,) = ended.stderr.splitlines()
     assert "Cannot write to standard output" in line
+
+
+def test_a_table_of_the_first_release_resumes():
+    released = (Path(__file__).parent / "tables" / "released_sweep.csv").read_bytes()
+    Path("t.csv").write_bytes(released)
+    result = sweep(IDEAL, SMALL, points=DAYS, output="t.csv", resume=True)
+    assert "Resumed with 3 of 8 points done." in result.notes
+    assert Path("t.csv").read_bytes().startswith(released) and len(result.table) == 8

@@ -2,10 +2,13 @@
 
 import re
 import unicodedata
+from collections.abc import Collection
 from functools import lru_cache
-from typing import NamedTuple
 
+from ..errors import InputError, excerpt, listing
 from ..quantities import Unit
+from ..table_header import Heading, Vocabulary
+from ..table_units import unit_of
 
 # Each field's unit, as an example and for its dimension.
 UNITS = {
@@ -23,12 +26,11 @@ _START = "(supply|source|inlet|in|initial|start|from)"
 _END = "(target|outlet|out|final|end|to)"
 # Without spaces or signs. Where several fields share a word, the unit's dimension decides.
 _WORDS = {
-    "name": "(stream|process)?(name|label)|streams?",
-    "number": "(stream)?(id|no|nr|number|tag)",
+    "name": "(stream|process)?(name|label|description)|streams?|(stream)?(id|no|nr|number|tag)",
     "type": "(stream)?(type|kind)|hot(or)?cold",
     "supply": f"ts|tsup|ti|{_TEMPERATURE}?{_START}{_TEMPERATURE}?",
     "target": f"tt|ttar|tf|{_TEMPERATURE}?{_END}{_TEMPERATURE}?",
-    "cp": "[mfw]?cp|mc|heatcapacity(flow)?(rate)?|capacity(flow)?rate",
+    "cp": "[mfw]?cp|mc|(flow(ing)?|total)?heatcapacity(flow)?(rate)?|capacity(flow)?rate",
     "duty": "(heat)?(duty|load)|heat(flow)?|q|(d|δ|delta)h|enthalpy(change)?|power",
     "h": "h|htc|alpha|α|(film|(film)?heattransfer)coeff(icient)?",
     "price": "(utility)?(price|cost)",
@@ -37,74 +39,40 @@ _WORDS = {
     "contribution": "(d|δ|delta)t(min)?(cont|contribution)?",
 }
 _SHARED_WORDS = {"h": ["duty"], "mass flow": ["duty"]}
-_SPELLINGS = {
-    "degC": "degc degreec degreesc degreecelsius degreescelsius celsius °c oc c",
-    "degF": "degf degreef degreesf degreefahrenheit degreesfahrenheit fahrenheit °f of f",
-    "degR": "degr rankine °r r",
-    "K": "degk kelvin °k k",
-    "W": "watt watts w",
-    "kW": "kilowatt kilowatts kw",
-    "MW": "megawatt megawatts mw",
-    "GW": "gw",
-    "megaBtu": "mmbtu",
-    "s": "second sec s",
-    "min": "minute min",
-    "h": "hour hr h",
-    "year": "year annum yr y a",
-    "t": "tonne t",
-    "lb": "lbm lb",
-    **{
-        each: each.lower()
-        for each in ("J", "kJ", "MJ", "GJ", "Btu", "kBtu", "kcal", "Mcal", "Gcal")
-    },
-    **{each: each.lower() for each in ("kWh", "MWh", "kg", "m", "ft")},
-}
-_SYMBOLS = {word: symbol for symbol, words in _SPELLINGS.items() for word in words.split()}
-_FACTOR = re.compile(rf"(/?)({'|'.join(sorted(_SYMBOLS, key=len, reverse=True))})(-?[123])?")
-_DIFFERENCES = {"degC": "K", "degF": "delta_degF", "degR": "delta_degF"}
-_MONEY = re.compile(r"^(1|[a-z]{0,2}[$€£¥₹]|usd|eur|euro|gbp|chf|hrk|jpy|cny|inr|cad|aud)?(?=/)")
-# The degree sign, as other code pages leave it.
-_DEGREE = re.compile("Â°|[ºø¡˚\ufffd]")
+# Of several columns that could name the streams, the one whose heading has the later word does.
+_NAMES = ("description", "id|no|nr|number|tag", "label|streams?$", "name")
+_EXAMPLE = "name, supply [degC], target [degC], cp [kW/K]"
 
 
-@lru_cache(maxsize=256)
-def unit_of(text: str) -> Unit | None:
-    """Everything behind a slash divides, as in kW/m2K."""
-    squashed = unicodedata.normalize("NFKC", _DEGREE.sub("°", text)).lower().replace("−", "-")
-    squashed = re.sub(r"[\s()\[\]{}*·⋅.^_]|-(?!\d)|delta", "", squashed.replace(" per ", "/"))
-    rest, divides = _MONEY.sub("", squashed), False
-    factors: list[tuple[str, int]] = []
-    while rest:
-        if not (found := _FACTOR.match(rest)) or len(factors) > 5:
-            return None
-        divides |= bool(found[1])
-        symbol = "mW" if found[2] == "mw" and "mW" in text else _SYMBOLS[found[2]]
-        factors.append((symbol, int(found[3] or 1) * (-1 if divides else 1)))
-        rest = rest[found.end() :]
-    if len(factors) > 1:
-        factors = [(_DIFFERENCES.get(symbol, symbol), power) for symbol, power in factors]
-    if sum(power > 0 for _, power in factors) > 1 or not factors:
-        return None  # such as MBtu, which is a thousand Btu to some and a million to others
-    written = "".join(
-        "/" * (power < 0) + symbol + f"^{abs(power)}" * (abs(power) > 1)
-        for symbol, power in sorted(factors, key=lambda factor: factor[1] < 0)
-    )
-    return Unit("1" * written.startswith("/") + written)
+class StreamHeadings(Vocabulary):
+    numeric = UNITS.keys()
+    needed = ("supply", "target")
+    dispensable = ("name", "mass flow", "specific heat", "h", "price")
+    naming = "name"
 
+    def heading(self, text: str) -> Heading | None:
+        return _heading(text)
 
-class Heading(NamedTuple):
-    """The fields that its words can mean, and its unit as written."""
+    def unit(self, field: str, written: str) -> Unit:
+        unit, example = unit_of(written), UNITS[field]
+        if unit is None or unit.dimensions != example.dimensions:
+            raise InputError(
+                f"`{excerpt(written)}` is not a unit that fits here, as {example.label} would."
+            )
+        return unit
 
-    fields: list[str]
-    unit: str
+    def usual_unit(self, field: str) -> Unit:
+        return UNITS[field]
 
-    def field_for(self, unit: Unit | None) -> str | None:
-        if unit is None:
-            return self.fields[0]
-        wider = [*self.fields, *_SHARED_WORDS.get(self.fields[0], ())]
-        return next(
-            (f for f in wider if f in UNITS and UNITS[f].dimensions == unit.dimensions), None
-        )
+    def is_header(self, fields: Collection[str]) -> bool:
+        return all(field in fields for field in self.needed)
+
+    def no_header(self, nearest: list[str], fields: Collection[str]) -> InputError:
+        if len(fields) < 2:
+            return InputError(f"it has no header row of a stream table, such as `{_EXAMPLE}`.")
+        missing = listing(field for field in self.needed if field not in fields)
+        headings = excerpt(", ".join(nearest), 200)
+        return InputError(f"the header `{headings}` lacks {missing}. Write it like `{_EXAMPLE}`.")
 
 
 def _fields(words: str) -> list[str]:
@@ -113,7 +81,7 @@ def _fields(words: str) -> list[str]:
 
 
 @lru_cache(maxsize=1024)
-def heading_of(text: str) -> Heading | None:
+def _heading(text: str) -> Heading | None:
     """The longest run of known words, which only a symbol and a unit may follow."""
     ends = [word.end() for word in re.finditer(r"[^\W_]+", text)] if len(text) < 100 else []
     for end in reversed(ends):
@@ -123,8 +91,8 @@ def heading_of(text: str) -> Heading | None:
         symbol = re.match(r"[(\[]?(\w+)[)\]]?[\s,]*(?=[(\[]|$)", rest)
         if symbol and fields[0] in _fields(symbol[1]) and not unit_of(rest):
             rest = rest[symbol.end() :]  # as in "Supply temperature, Ts (°C)"
-        if rest[:1] in ("(", "[", "{"):
-            return Heading(fields, rest[1:].removesuffix(")]}"["([{".index(rest[0])]).strip())
-        if not rest or unit_of(rest):
-            return Heading(fields, rest)
+        if not rest or rest[0] in "([{" or unit_of(rest):
+            ranks = [at for at, word in enumerate(_NAMES) if re.search(word, text[:end].lower())]
+            fields += _SHARED_WORDS.get(fields[0], ())
+            return Heading(tuple(fields), rest, max(ranks, default=0) * (fields[0] == "name"))
     return None

@@ -68,7 +68,8 @@ def is_empty(cell: Any) -> bool:
 def is_value(cell: Any) -> bool:
     """Whether it is anything but words: a number, with or without a unit, a date or a formula."""
     if isinstance(cell, str):
-        return cell.isdecimal() or (_parts(cell) is not None and not cell.startswith("1/"))
+        is_plain = cell.replace(".", "").isdecimal()
+        return is_plain or (_parts(cell) is not None and not cell.startswith("1/"))
     return cell is not None
 
 

@@ -117,7 +117,7 @@ class Table:
 
     def value(self, row: Row, field: str) -> float | None:
         """In SI, or None if the cell is blank. A cell's own unit wins over its column's."""
-        if is_blank(cell := self._sound_cell(row, field)):
+        if field not in self.columns or is_blank(cell := self._sound_cell(row, field)):
             return None
         try:
             number, written = self._numbers.read(
@@ -125,7 +125,9 @@ class Table:
             )
         except ValueError as error:
             raise self.fault(row, field, f"`{excerpt(text_of(cell))}` {error}") from None
-        unit = self._own_unit(row, field, cell, written) or self.columns[field].unit
+        unit = self.columns[field].unit
+        if written or isinstance(cell, Formatted):
+            unit = self._own_unit(row, field, cell, written) or unit
         unit = unit or self._assumed_unit(row, field)
         self.units.setdefault(field, unit)
         if self._numbers.is_doubtful(cell):
@@ -155,8 +157,6 @@ class Table:
         if isinstance(cell, Formatted) and not cell.is_percentage:
             with suppress(InputError):  # a format may show anything, such as a currency
                 return self._vocabulary.unit(field, cell.unit)
-            return None
-        if not (written or isinstance(cell, Formatted)):
             return None
         try:
             unit = self._vocabulary.unit(field, written or "%")

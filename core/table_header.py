@@ -89,9 +89,12 @@ def candidates(grid: Grid, vocabulary: Vocabulary) -> list[Candidate]:
     found, above = [], list[str]()
     for at, row in enumerate(grid.rows[:_HEADER_WITHIN]):
         words = [text_of(cell) if _may_head(cell) else "" for cell in row]
-        if any(words) and (each := _candidate(at, row, words, above, vocabulary)).headings:
-            found.append(each)
-        above = [] if any(map(is_value, row)) else words
+        values = sum(map(is_value, row))
+        is_data = found and values > sum(map(bool, words))
+        if any(words) and not is_data:
+            each = _candidate(at, row, words, above, vocabulary)
+            found += [each] * bool(each.headings)
+        above = [] if values else words
     return found
 
 

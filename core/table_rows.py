@@ -10,7 +10,7 @@ from .table_header import Header, Vocabulary
 
 _SUM = r"(?:grand |sub-? ?)?(?:totals?|sum)|summ[ae]|gesamt|totale|totaal|somme|ukupno|[Σ∑]"
 _TOTAL = re.compile(rf"(?:{_SUM})[\W\d]*|.* totals?:?", re.IGNORECASE)
-_MENTIONS_TOTAL = re.compile(rf"\b(?:{_SUM})\b|^(?:average|mean)$", re.IGNORECASE)
+_MENTIONS_TOTAL = re.compile(rf"\b(?:{_SUM})\b|^\s*(?:average|mean)\s*$", re.IGNORECASE)
 # How footnotes begin. A spreadsheet's errors, such as #DIV/0!, are no comments.
 _REMARK = re.compile(r"#(?![A-Z/0]+[!?]?$)|[*†]|//|[^\W\d][\w ]{1,20}: |\(?\d{1,2}[).] +[^\W\d]{2}")
 _ERROR = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+")
@@ -91,6 +91,11 @@ class Body:
 
     def _kind(self, row: Row) -> str:
         """What the row is if it is not data. A doubtful one is data, which is then checked."""
+        label = row.at(self._naming) if self._naming >= 0 else None
+        labels = " ".join(map(text_of, (*row.cells[: self._first_numeric], label)))
+        is_whole = self._needed and self._count_values(row) == len(self._needed)
+        if is_whole and not _MENTIONS_TOTAL.search(labels):
+            return ""
         filled = {at: cell for at, cell in enumerate(row.cells) if not is_blank(cell)}
         if not filled:
             return "having no data"
@@ -140,8 +145,8 @@ class Body:
     def _refuse_open_quote(self, row: Row) -> None:
         """A quote that is not closed takes the rows that follow into its cell."""
         separator = self._grid.separator
-        for cell in row.cells if not self._grid.sheet and separator else ():
-            for line in cell.split("\n")[1:] if "\n" in cell else ():
+        for cell in row.cells if separator and "\n" in "".join(row.cells) else ():
+            for line in cell.split("\n")[1:]:
                 parts = line.split(separator)
                 if len(parts) >= self._width and any(map(is_value, parts)):
                     raise InputError(
@@ -152,8 +157,9 @@ class Body:
         """A decimal comma between commas shifts the cells that follow it."""
         width, length = self._width, len(self._grid.rows[self._header.start])
         shortest = min((len(r.cells) for r in self.rows if len(r.cells) >= width), default=0)
-        has_gaps = any(is_blank(row.at(at)) for row in self.rows for at in range(width))
-        for row in self.rows:
+        long = [row for row in self.rows if len(row.cells) > width]
+        has_gaps = long and any(is_blank(row.at(at)) for row in self.rows for at in range(width))
+        for row in long:
             if (
                 (has_gaps and len(row.cells) > max(length, shortest))
                 or not all(map(is_blank, row.cells[length:]))

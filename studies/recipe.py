@@ -123,12 +123,15 @@ def _swap_as_flags(written: dict[str, Any], given: dict[str, Any]) -> list[str]:
 
 
 def _points_csv(case: Case) -> str:
-    columns, labels, *_ = read_points(case, _MOST_ROWS, gaps=True)
-    table: dict[str, list[Any]] = dict(labels)
-    for name, values in columns.items():
+    """Each column in the unit that the user's table has it in."""
+    points = read_points(case, _MOST_ROWS, gaps=True)
+    symbols = {each["name"]: each["unit"] for each in points.headings}
+    table: dict[str, list[Any]] = dict(points.labels)
+    for name, values in points.columns.items():
         entry = case.datasheet[name]
-        shown = values if isinstance(entry, Option) else [exactly(v, entry.unit) for v in values]
-        table[heading(name, entry.unit.symbol)] = shown
+        unit = entry.unit.like(symbols[name], name)
+        shown = values if isinstance(entry, Option) else [exactly(v, unit) for v in values]
+        table[heading(name, unit.symbol)] = shown
     return _csv([table, *zip(*table.values(), strict=True)])
 
 

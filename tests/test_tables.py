@@ -191,7 +191,7 @@ def test_a_unit_is_found_in_any_form(header):
     ("text", "words"),
     [
         ("air_temperature,pressure_barg\n9,1", ["`barg`"]),
-        ("air_temperature,water_flow MBtu/h\n9,1", ["`MBtu/h`"]),
+        ("air_temperature,water_flow MBtu/h\n9,1", ["row 1", "ambiguous"]),
         ('air_temperature,"pressure, kg"\n9,1', ["wrong dimension"]),
         ("air_temperature,presure_hPa\n9,900", ["did you mean `pressure`"]),
         ("air_temperature,Relative humdity (%)\n9,50", ["did you mean `relative_humidity`"]),

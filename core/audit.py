@@ -5,7 +5,7 @@ compiles them with the model and reviews each point in microseconds.
 """
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any
 
@@ -60,10 +60,10 @@ def verified(judge: Callable[[np.ndarray], str | None], *values: Expr) -> Check:
     return Check(Kind.LAW, 0.0, "", values, judge=judge)
 
 
-def balance(what: str, terms: Sequence[Expr], unit: str) -> Check:
-    """The terms must add up to zero, within a millionth of their size."""
+def balance(what: str, terms: Sequence[Expr], unit: str, allowance: Expr = 0.0) -> Check:
+    """The terms must add up to zero, within a millionth of their size and the `allowance`."""
     error = sum(terms)
-    margin = 1e-6 * sum(map(abs, terms)) + 1e-12 - abs(error)
+    margin = 1e-6 * sum(map(abs, terms)) + allowance + 1e-12 - abs(error)
     return law(margin, f"the {what} balance is off by {{:.3g}} {unit}.", error)
 
 
@@ -71,12 +71,9 @@ class Audit:
     """All the checks in a block. `expressions` are what `review` needs the values of."""
 
     def __init__(self, block: Any, more: Sequence[Check] = ()) -> None:
-        checks = list(more)
-        for part in block.block_data_objects(active=True):
-            if hasattr(type(part), "checks"):
-                owner = "" if part is block else part.getname(True, relative_to=block)
-                owner = owner.removeprefix("flowsheet.")
-                checks += (replace(check, owner=owner) for check in part.checks())
+        from .all_checks import all_checks  # which is written with this module's functions
+
+        checks = [*more, *all_checks(block)]
         self._way_out = block.way_out if hasattr(type(block), "way_out") else lambda check: ""
         self.checks = sorted(checks, key=lambda check: check.kind)
         self.expressions = [check.margin for check in self.checks]
@@ -98,10 +95,10 @@ class Audit:
 
     def review(self, values: np.ndarray, kinds: Collection[Kind] = tuple(Kind)) -> list[str]:
         """The warnings; or AuditError, with the first cause at its worst."""
-        worst: dict[tuple[str, str], int] = {}
+        worst: dict[tuple[Kind, str, str], int] = {}
         for position in self.failed(values):
             check = self.checks[position]
-            key = check.owner, check.name or check.message
+            key = check.kind, check.owner, check.name or check.message
             if check.kind in kinds and (key not in worst or values[position] < values[worst[key]]):
                 worst[key] = position
         messages = [self._message(position, values) for position in worst.values()]

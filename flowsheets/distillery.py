@@ -10,9 +10,10 @@ from typing import Any
 from pyomo.environ import log, units
 
 from ..core.algebra import smooth_max, smooth_min
-from ..core.audit import Check, advice, limit
+from ..core.audit import Check, advice, law, limit
 from ..core.blocks import block_class, define
 from ..core.charts import Chart
+from ..core.errors import listing
 from ..core.formula import Expr
 from ..core.heat_integration.pinch_targets import PinchTargets
 from ..core.heat_integration.streams import HeatStream
@@ -29,6 +30,9 @@ YEAR = 365.25 * 86400  # s
 # Typical film coefficients in W/(m² K). Only the design of a network uses them.
 _LIQUID, _CONDENSING, _BOILING, _STEAM, _WATER = 1000.0, 2000.0, 3000.0, 6000.0, 3000.0
 _ROUNDING = 0.01 * units.K
+# Plant data are rounded: a fraction of 0.11 may be 5 % off. Streams that are out of balance by the
+# first share of what the feed brings give a warning, and by the second they are refused.
+_MISMATCH = {"flow": (0.001, 0.01), "fraction": (0.02, 0.05)}
 
 
 class DistilleryData(DistillationColumnData):
@@ -68,18 +72,19 @@ class DistilleryData(DistillationColumnData):
         molar = getattr(mixture, phase)(temperature / units.K, *fractions)["enthalpy"]
         return flow * molar / mixture.molar_mass(fractions) * ENTHALPY
 
+    def _condensing(self, name: str) -> HeatStream:
+        """The atmospheric column's product or reflux."""
+        stream, first = self._atmospheric(name), self.component(f"atmospheric_{name}_temperature")
+        last = first - self.component(f"atmospheric_{name}_glide")
+        duty = self._heat(stream, first, "vapour") - self._heat(stream, last)
+        return HeatStream(f"{name.capitalize()} A condensing", True, first, last, duty, _CONDENSING)
+
     def _atmospheric_streams(self) -> Iterator[HeatStream]:
-        for name in ("product", "reflux"):
-            stream, label = self._atmospheric(name), f"{name.capitalize()} A"
-            first = self.component(f"atmospheric_{name}_temperature")
-            last = first - self.component(f"atmospheric_{name}_glide")
-            duty = self._heat(stream, first, "vapour") - self._heat(stream, last)
-            yield HeatStream(f"{label} condensing", True, first, last, duty, _CONDENSING)
-            if name == "product":
-                duty = self._heat(stream, last) - self._heat(stream, self.delivery_temperature)
-                yield HeatStream(
-                    f"{label} cooling", True, last, self.delivery_temperature, duty, _LIQUID
-                )
+        yield (condensing := self._condensing("product"))
+        product, ends = self._atmospheric("product"), (condensing.target, self.delivery_temperature)
+        duty = self._heat(product, ends[0]) - self._heat(product, ends[1])
+        yield HeatStream("Product A cooling", True, *ends, duty, _LIQUID)
+        yield self._condensing("reflux")
 
     def _vacuum_streams(self) -> Iterator[HeatStream]:
         column, delivery = self.column, self.delivery_temperature
@@ -169,15 +174,80 @@ class DistilleryData(DistillationColumnData):
             "draw it all off. Raise `pressure`, or lower `delivery_temperature`.",
             state_of(self.distillate).temperature_bubble / units.K - 273.15,
         )
-        yield from super().checks()
-        condensed = self.atmospheric_product_temperature - self.atmospheric_product_glide
-        ratio = self._saturation(condensed, ATMOSPHERE, self._atmospheric("product")[1])
-        yield advice(
-            0.15 - abs(log(ratio)),
-            "the atmospheric column's temperatures do not suit this mixture: its product would "
-            "condense at {:.3g} atm. Set the `atmospheric_` inputs.",
-            ratio,
+        distillate, share = state_of(self.distillate), self.vent_vapour_share
+        air = self.air_leak / (AIR_MOLAR_MASS * units.kg / units.mol)
+        yield limit(
+            "the vacuum pump leaves some distillate",
+            1 - share - share * air * distillate.mw / distillate.flow_mass,
+            "the leaked air would carry off more vapour than the column makes distillate. Lower "
+            "`air_leak` or `delivery_temperature`, or raise `pressure`.",
         )
+        yield from super().checks()
+        yield from self._atmospheric_balances()
+        yield from self._atmospheric_temperatures()
+
+    def _atmospheric_balances(self) -> Iterator[Check]:
+        """That column is only described, so nothing else makes its streams agree."""
+        names = ("feed", "product", "stillage")
+        flows = [self.component(f"atmospheric_{name}_flow") for name in names]
+        lights = [
+            flow * self.component(f"atmospheric_{name}_fraction")
+            for name, flow in zip(names, flows, strict=True)
+        ]
+        heavies = [flow - light for flow, light in zip(flows, lights, strict=True)]
+        light, *_, heavy = self.column.mixture.names
+        for what, (feed, product, stillage), quantity in (
+            ("mass", flows, "flow"),
+            (light, lights, "fraction"),
+            (heavy, heavies, "fraction"),
+        ):
+            message = (
+                f"the atmospheric column is out of balance in {what}: its feed brings {{:.4g}} "
+                "kg/h, and its product and stillage take {:.4g} kg/h. Make "
+                + listing([f"atmospheric_{name}_{quantity}" for name in names])
+                + " agree."
+            )
+            for check, share in zip((advice, law), _MISMATCH[quantity], strict=True):
+                margin = share * feed + 1e-12 * FLOW - abs(product + stillage - feed)
+                yield check(margin, message, 3600 * feed, 3600 * (product + stillage))
+
+        feed, product, stillage = (
+            self._heat(
+                self._atmospheric(name), self.component(f"atmospheric_{name}_temperature"), phase
+            )
+            for name, phase in zip(names, ("liquid", "vapour", "liquid"), strict=True)
+        )
+        reboiler = product + stillage + self._condensing("reflux").duty - feed
+        yield law(
+            reboiler + 1e-6 * units.W,
+            "the atmospheric column is out of balance in energy: its feed brings {:.4g} kW more "
+            "than leaves it, with no heat from its reboiler. Lower `atmospheric_feed_temperature`, "
+            "or raise `atmospheric_reflux_flow`.",
+            -reboiler / 1e3,
+        )
+
+    def _atmospheric_temperatures(self) -> Iterator[Check]:
+        """Streams hotter than they can be at 1 atm would offer heat that is not there."""
+        ratios = {
+            name: self._saturation(temperature, ATMOSPHERE, self._atmospheric(name)[1])
+            for name, temperature in (
+                ("product", self._condensing("product").target),
+                ("reflux", self._condensing("reflux").target),
+                ("stillage", self.atmospheric_stillage_temperature),
+            )
+        }
+        # The stillage may have cooled, and stands under the column's pressure drop.
+        for name, verb, margin in (
+            ("product", "condense", 0.15 - abs(log(ratios["product"]))),
+            ("reflux", "condense", 0.15 - abs(log(ratios["reflux"]))),
+            ("stillage", "boil", 1.5 - ratios["stillage"]),
+        ):
+            yield advice(
+                margin,
+                f"the atmospheric column's temperatures do not suit this mixture: its {name} would "
+                f"{verb} at {{:.3g}} atm. Set the `atmospheric_` inputs.",
+                ratios[name],
+            )
 
     def charts(self) -> list[Chart]:
         return [*self.pinch.charts(), *super().charts()[:2]]

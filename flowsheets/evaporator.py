@@ -1,6 +1,7 @@
 """What both evaporators share: the solution, an effect, the barometric condenser and the costs."""
 
 from collections.abc import Iterator
+from types import MappingProxyType
 from typing import Any
 
 from idaes.core import useDefault
@@ -19,7 +20,7 @@ from ..property_packages.humid_air import saturation_pressure
 from ..property_packages.pure_fluid import PureFluid
 from ..unit_models.barometric_condenser import ATMOSPHERE, BarometricCondenser
 from ..unit_models.calandria import TUBE_DATA, Calandria
-from ..unit_models.unit import state_of
+from ..unit_models.unit import WATER, state_of
 from ..unit_models.vapour_separator import VapourSeparator
 from .plant import PlantData
 
@@ -37,6 +38,7 @@ def _pumped_above(temperature: Expr) -> Expr:
 class EvaporatorData(PlantData):
     """With a `property_package` of your own, the inputs that describe the solution play no part."""
 
+    takes = MappingProxyType({"water_package": WATER})
     CONFIG = PlantData.CONFIG()
     CONFIG.declare("water_package", ConfigValue(domain=is_physical_parameter_block))
     CONFIG.declare("heating_zone", ConfigValue(default=True, domain=Bool))

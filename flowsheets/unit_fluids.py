@@ -3,46 +3,17 @@
 from collections.abc import Mapping
 from typing import Any
 
+from .. import flowsheets, unit_models
 from ..core.errors import InputError, listing
+from ..unit_models.unit import PURE, WATER, described
 
-_WATER = ("water",)  # a PureFluid of water
-_PURE = ("PureFluid",)
-_BALANCED = ("PureFluid", "NRTL", "AqueousSolution", "HumidAir")
-_ANY = (*_BALANCED, "Solvent")
+# For the units that do not declare what they take.
 _BY_TYPE = {
-    "BarometricCondenser": _WATER,
-    "Basin": _WATER,
-    "Calandria": ("AqueousSolution",),
-    "Column": ("NRTL",),
-    "CounterflowExchanger": _ANY,
-    "Demister": ("Solvent",),
-    "Distiller": ("Solvent",),
-    "Fan": ("HumidAir",),
-    "FeedPreheater": ("AqueousSolution",),
-    "FlashDrum": ("NRTL",),
-    "Heater": _BALANCED,
-    "LiquidRingPump": ("Solvent",),
-    "Mixer": _BALANCED,
-    "MixtureCompressor": ("NRTL",),
-    "PackedColumn": ("NRTL",),
-    "ProductPump": ("Solvent",),
-    "Pump": ("PureFluid", "NRTL", "AqueousSolution", "Solvent"),
-    "RecompressionColumn": ("NRTL",),
-    "Refrigerator": _BALANCED,
-    "Splitter": _ANY,
-    "Subcooler": ("Solvent",),
-    "TowerFill": _WATER,
-    "Valve": _ANY,
-    "VapourSeparator": ("AqueousSolution",),
-    "VentedCondenser": ("Solvent",),
-}
-_BY_OPTION = {
-    "air_package": ("HumidAir",),
-    "heating_package": _ANY,
-    "inlet_package": _ANY,
-    "outlet_package": _ANY,
-    "stream_packages": _ANY,
-    "water_package": _WATER,
+    "CoiledRecuperator": {"property_package": PURE, "stream_packages": PURE},
+    "Condenser": {"property_package": PURE, "coolant_package": PURE},
+    "Subcooler": {"property_package": ("Solvent",), "coolant_package": PURE},
+    "TowerFill": {"property_package": WATER, "air_package": ("HumidAir",)},
+    "VentedCondenser": {"property_package": ("Solvent",), "coolant_package": PURE},
 }
 _ALIKE = (
     ("Compressor", "MixtureCompressor", "Fan", "LiquidRingPump"),
@@ -54,25 +25,20 @@ _ALIKE = (
 
 
 def _kinds(unit_type: str, option: str) -> tuple[str, ...]:
-    if option == "property_package":
-        return _BY_TYPE.get(unit_type, _PURE)
-    return _PURE if unit_type == "CoiledRecuperator" else _BY_OPTION.get(option, _PURE)
-
-
-def kind_of(package: Any) -> str:
-    return package._ComponentDataClass.__name__.removesuffix("Data")
+    """Empty if any package will do."""
+    module = unit_models if unit_type in unit_models.__all__ else flowsheets
+    takes = getattr(module, unit_type)._ComponentDataClass.takes
+    return (takes or _BY_TYPE.get(unit_type, {})).get(option, ())
 
 
 def fits(unit_type: str, option: str, package: Any) -> bool:
     kinds = _kinds(unit_type, option)
-    if kinds == _WATER:
-        return kind_of(package) == "PureFluid" and package.fluid.name == "Water"
-    return kind_of(package) in kinds
+    return not kinds or any(map(package.is_a, kinds))
 
 
 def _wanted(unit_type: str, option: str) -> str:
     kinds = _kinds(unit_type, option)
-    return 'the pure fluid "Water"' if kinds == _WATER else f"of type {' or '.join(kinds)}"
+    return described(kinds) if kinds else "of any type"
 
 
 def check_fluid(
@@ -87,7 +53,7 @@ def check_fluid(
         each for each in family if option == "property_package" and fits(each, option, package)
     ]
     raise InputError(
-        f"`{unit_type}` cannot take `{name}`, of type {kind_of(package)}: its `{key}` must be "
+        f"`{unit_type}` cannot take `{name}`, of type {package.kind}: its `{key}` must be "
         f"{_wanted(unit_type, option)}. "
         + (f"Use a `{others[0]}`." if others else "A `Translator` changes a stream's package.")
     )

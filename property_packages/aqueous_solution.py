@@ -3,12 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from idaes.core import (
-    Component,
-    Phase,
-    PhysicalParameterBlock,
-    StateBlockData,
-)
+from idaes.core import Component, Phase, StateBlockData
 from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Constraint, Expression, Var, units
 from scipy.optimize import brentq
@@ -20,7 +15,7 @@ from ..core.errors import InfeasibleError, InputError, unknown_name
 from ..core.formula import Expr, Formula, is_number
 from ..core.solver.translate import evaluate
 from . import food
-from .base import SI_UNITS, MassStateData, States
+from .base import SI_UNITS, MassStateData, PackageData, States
 from .fluid import load_fluid
 from .food import SOLIDS, ZERO_CELSIUS, polynomial
 from .pure_fluid import CONDUCTIVITY, DENSITY, ENTHALPY, ENTROPY, FLOW, VISCOSITY
@@ -56,7 +51,7 @@ class Start(NamedTuple):
     temperature: float
 
 
-class AqueousSolutionData(PhysicalParameterBlock):
+class AqueousSolutionData(PackageData):
     """Water and solids. By default whole milk, with a boiling-point rise of 1 K.
 
     `composition` gives the shares of the solids: fat, protein, carbohydrate, fibre and ash.
@@ -66,7 +61,8 @@ class AqueousSolutionData(PhysicalParameterBlock):
     variables, such as `composition["fat"]` and `heat_capacity[0]`.
     """
 
-    CONFIG = PhysicalParameterBlock.CONFIG()
+    kind = "AqueousSolution"
+    CONFIG = PackageData.CONFIG()
     CONFIG.declare("composition", ConfigValue(default=WHOLE_MILK, domain=dict))
     for _name in OWN_PROPERTIES:
         CONFIG.declare(_name, ConfigValue(default=1.0 if _name == "boiling_point_rise" else None))
@@ -314,6 +310,9 @@ class AqueousSolutionStateData(MassStateData):
             yield advice(food.HOTTEST_MILK - self.temperature / units.K, text, celsius)
             text = message.format("viscosity", "{:.0%} solids", "viscosity")
             yield advice(0.5001 - self.liquid_solids, text, self.liquid_solids)
+
+    def vapour_share(self) -> Expr:
+        return self.vapor_frac if self.config.boiling else -1.0
 
     def component_flows(self) -> dict[str, Expr]:
         solids = self.flow_mass * self.mass_frac_solids

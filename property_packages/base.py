@@ -1,12 +1,13 @@
 """What IDAES asks of every property package, and ours answer alike."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 from idaes.core import (
     EnergyBalanceType,
     MaterialBalanceType,
     MaterialFlowBasis,
+    PhysicalParameterBlock,
     StateBlock,
     StateBlockData,
 )
@@ -15,6 +16,7 @@ from pyomo.environ import Var, units
 from ..core.blocks import refresh_definitions, start_at
 from ..core.formula import Expr
 from ..core.initializer import Initializer
+from ..core.phases import Stream
 
 SI_UNITS = {
     "time": units.s,
@@ -23,6 +25,15 @@ SI_UNITS = {
     "amount": units.mol,
     "temperature": units.K,
 }
+
+
+class PackageData(PhysicalParameterBlock):
+    """The parameter block of any of our packages. Units name those that they take by `kind`."""
+
+    kind: ClassVar[str]
+
+    def is_a(self, kind: str) -> bool:
+        return kind == self.kind
 
 
 class States(StateBlock):
@@ -62,11 +73,12 @@ class States(StateBlock):
             variable.unfix()
 
 
-class MassStateData(StateBlockData):
+class MassStateData(Stream, StateBlockData):
     """A state on a mass basis, whose phases travel together as one."""
 
-    def component_flows(self) -> dict[str, Expr]:
-        raise NotImplementedError
+    def density_of_liquid(self) -> Expr:
+        """Of a stream that is liquid but for a trace of vapour, which is left out."""
+        return self.dens_mass
 
     def get_material_flow_terms(self, phase: str, component: str) -> Expr:
         return self.component_flows()[component]

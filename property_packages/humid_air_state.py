@@ -3,11 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from idaes.core import (
-    Component,
-    Phase,
-    PhysicalParameterBlock,
-)
+from idaes.core import Component, Phase
 from pyomo.environ import Constraint, Expression, Var, units
 
 from ..core.algebra import least
@@ -17,13 +13,15 @@ from ..core.errors import InfeasibleError
 from ..core.formula import Expr
 from ..core.solver.translate import evaluate
 from . import humid_air
-from .base import SI_UNITS, MassStateData, States
+from .base import SI_UNITS, MassStateData, PackageData, States
 from .pure_fluid import DENSITY, ENTHALPY, FLOW
 
 
-class HumidAirData(PhysicalParameterBlock):
+class HumidAirData(PackageData):
     """Air and water near atmospheric pressure. Ports carry `flow_mass_dry`, `pressure`,
     `temperature` and `humidity_ratio`, which counts mist as well as vapour."""
+
+    kind = "HumidAir"
 
     def build(self) -> None:
         super().build()
@@ -145,6 +143,10 @@ class HumidAirStateData(MassStateData):
             celsius,
             bar,
         )
+
+    def vapour_share(self) -> Expr:
+        """Fog is a gas too: its mist travels with it."""
+        return 2.0
 
     def component_flows(self) -> dict[str, Expr]:
         return {"Air": self.flow_mass_dry, "Water": self.flow_mass_dry * self.humidity_ratio}

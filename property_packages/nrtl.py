@@ -4,11 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from idaes.core import (
-    Component,
-    Phase,
-    PhysicalParameterBlock,
-)
+from idaes.core import Component, Phase
 from pyomo.common.config import ConfigValue
 from pyomo.environ import Constraint, Expression, Var, units
 from scipy.optimize import brentq
@@ -19,7 +15,7 @@ from ..core.blocks import block_class, define, start_at
 from ..core.errors import InfeasibleError
 from ..core.formula import Expr
 from ..core.solver.translate import evaluate
-from .base import SI_UNITS, MassStateData, States
+from .base import SI_UNITS, MassStateData, PackageData, States
 from .liquid_split import liquid_split
 from .mixture import HIGHEST_IDEAL_PRESSURE, Mixture, load_mixture
 from .mixture_flash import enthalpy_of, flash, flash_at
@@ -43,10 +39,11 @@ class Estimate(NamedTuple):
     temperature: float
 
 
-class NRTLData(PhysicalParameterBlock):
+class NRTLData(PackageData):
     """Any number of components, by name or CAS number. Every pair needs parameters."""
 
-    CONFIG = PhysicalParameterBlock.CONFIG()
+    kind = "NRTL"
+    CONFIG = PackageData.CONFIG()
     CONFIG.declare("components", ConfigValue(default=("Ethanol", "Water"), domain=tuple))
     CONFIG.declare(
         "vle", ConfigValue(default="fitted", description="fitted, chemsep or a .toml file of pairs")
@@ -301,6 +298,18 @@ class NRTLStateData(MassStateData):
     def _split(self, values: np.ndarray) -> str | None:
         is_dry = values[0] > 1 - _SATURATED
         return None if is_dry else liquid_split(self.mixture, values[1:2], values[2:, None])
+
+    def vapour_share(self) -> Expr:
+        return self.quality
+
+    def phase_compositions(self) -> tuple[list[Expr], list[Expr]]:
+        """The mass fractions of the liquid and of the vapour, at the nearest equilibrium."""
+        liquid = list(self.liquid_fraction.values())
+        return self.mixture.mass_fractions(liquid), self.mixture.mass_fractions(self._vapour)
+
+    def density_of_liquid(self) -> Expr:
+        x = list(self.liquid_fraction.values())
+        return self.mixture.liquid_properties(self.temperature / units.K, x)["density"] * DENSITY
 
     def component_flows(self) -> dict[str, Expr]:
         return dict(self.flow_mass_comp.items())

@@ -5,11 +5,7 @@ from functools import cached_property
 from math import nan
 from typing import Any
 
-from idaes.core import (
-    Component,
-    Phase,
-    PhysicalParameterBlock,
-)
+from idaes.core import Component, Phase
 from pyomo.common.config import ConfigValue
 from pyomo.environ import Constraint, Expression, Param, Var, units
 
@@ -19,7 +15,7 @@ from ..core.blocks import block_class, define, start_at
 from ..core.formula import Expr
 from ..core.solver.states import StateEquations
 from ..core.solver.translate import evaluate
-from .base import SI_UNITS, MassStateData, States
+from .base import SI_UNITS, MassStateData, PackageData, States
 from .fluid import Flash, Fluid, load_fluid
 
 FLOW = units.kg / units.s
@@ -31,12 +27,15 @@ CONDUCTIVITY = units.W / units.m / units.K
 
 # A saturated state counts as wet, so that rounding does not flip it between two sets of equations.
 _SATURATED = 1e-7
+# Over the critical temperature. Beyond it a fluid counts as a gas, however hard it is squeezed.
+_WARMEST_DENSE = 1.5
 
 
-class PureFluidData(PhysicalParameterBlock):
+class PureFluidData(PackageData):
     """A pure or pseudo-pure fluid, by its CoolProp name."""
 
-    CONFIG = PhysicalParameterBlock.CONFIG()
+    kind = "PureFluid"
+    CONFIG = PackageData.CONFIG()
     CONFIG.declare("fluid", ConfigValue(default="Air", domain=str, description="CoolProp name"))
 
     def build(self) -> None:
@@ -47,6 +46,9 @@ class PureFluidData(PhysicalParameterBlock):
         self.Mix = Phase()
         self.add_component(self.fluid.name, Component())
         self.mw = Param(initialize=self.fluid.molar_mass, units=units.kg / units.mol)
+
+    def is_a(self, kind: str) -> bool:
+        return super().is_a(kind) or kind == self.fluid.name
 
     @classmethod
     def define_metadata(cls, metadata: Any) -> None:
@@ -190,6 +192,21 @@ class PureFluidStateData(MassStateData):
 
     def if_subcritical(self, value: Expr, otherwise: Expr) -> Expr:
         return select(self._numbers[0] <= self.fluid.saturation.highest_pressure, value, otherwise)
+
+    def _if_dense_up_to(self, reduced_temperature: float, value: Expr, otherwise: Expr) -> Expr:
+        _, _, temperature, density = self._numbers
+        warmest = reduced_temperature * self.fluid.critical_temperature
+        margin = least([density - self.fluid.critical_density, warmest - temperature])
+        return select(margin >= 0, value, otherwise)
+
+    def vapour_share(self) -> Expr:
+        """Above the critical pressure, it is a liquid up to the critical temperature."""
+        return self.if_subcritical(self.quality, self._if_dense_up_to(1, -1, 2))
+
+    def if_dense(self, value: Expr, otherwise: Expr) -> Expr:
+        return self.if_subcritical(
+            otherwise, self._if_dense_up_to(_WARMEST_DENSE, value, otherwise)
+        )
 
     def state_equations(self) -> StateEquations:
         return StateEquations(

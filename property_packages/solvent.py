@@ -6,7 +6,7 @@ Solids and air are inert, and air does not dissolve. Each state keeps its phase.
 from collections.abc import Iterator
 from typing import Any
 
-from idaes.core import Component, Phase, PhysicalParameterBlock, StateBlockData
+from idaes.core import Component, Phase, StateBlockData
 from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Constraint, Expression, Var, units
 
@@ -15,7 +15,7 @@ from ..core.audit import Check, law
 from ..core.blocks import block_class, define, start_at
 from ..core.formula import Expr, shared
 from ..core.solver.translate import evaluate
-from .base import SI_UNITS, MassStateData, States
+from .base import SI_UNITS, MassStateData, PackageData, States
 from .liquid import GAS_CONSTANT, Liquid, load_liquid
 from .pure_fluid import DENSITY, ENTHALPY, ENTROPY, FLOW
 
@@ -34,10 +34,11 @@ class _GasStates:
         return self._package.build_state_block(*index, gas=True)
 
 
-class SolventData(PhysicalParameterBlock):
+class SolventData(PackageData):
     """Its states are liquid, and those of `gas` are gaseous."""
 
-    CONFIG = PhysicalParameterBlock.CONFIG()
+    kind = "Solvent"
+    CONFIG = PackageData.CONFIG()
     CONFIG.declare("solvent", ConfigValue(default="Ethanol", domain=str))
 
     def build(self) -> None:
@@ -162,6 +163,9 @@ class SolventStateData(MassStateData):
         else:
             excess = self.pressure_sat / self.pressure - 1
             yield law(present * (1e-4 - excess), "the liquid would boil.")
+
+    def vapour_share(self) -> Expr:
+        return 2.0 if self.config.gas else -1.0
 
     def component_flows(self) -> dict[str, Expr]:
         return {

@@ -19,8 +19,7 @@ def has(state: Any, name: str) -> bool:
 
 def if_subcritical(state: Any, value: Expr, otherwise: Expr) -> Expr:
     """Only a pure fluid can be above its critical pressure."""
-    is_pure = hasattr(type(state), "if_subcritical")
-    return state.if_subcritical(value, otherwise) if is_pure else value
+    return state.if_subcritical(value, otherwise)
 
 
 def composition_of(state: Any) -> list[Any]:

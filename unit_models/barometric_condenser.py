@@ -5,14 +5,15 @@ from collections.abc import Iterator
 from pyomo.environ import Constraint, Var, units
 
 from ..core.algebra import smooth_max
-from ..core.audit import Check, limit
+from ..core.audit import Check, advice, limit
 from ..core.blocks import TEMPERATURE_DIFFERENCE, block_class, define
 from ..core.errors import InfeasibleError
 from ..core.formula import Expr
+from ..core.phases import below_critical, stays_liquid
 from ..core.solver.translate import evaluate
 from ..property_packages.pure_fluid import ENTROPY
 from .correlations.film_condensation import GRAVITY
-from .unit import UnitData, state_of
+from .unit import WATER, UnitData, packages, state_of
 
 ATMOSPHERE = 101325.0
 _WARM_WATER = (
@@ -27,6 +28,8 @@ class BarometricCondenserData(UnitData):
     `approach` is fixed, at 0 K unless you change it, and the flow of water follows.
     To give that flow instead, unfix `approach`.
     """
+
+    takes = packages(WATER)
 
     def build(self) -> None:
         super().build()
@@ -79,6 +82,14 @@ class BarometricCondenserData(UnitData):
         self.outlet_state.estimate(total, vapour.pressure.value, enthalpy)
 
     def checks(self) -> Iterator[Check]:
+        vapour, water = self.inlet_states()
+        yield below_critical(vapour, "nothing condenses")
+        yield limit(
+            "there is vapour to condense",
+            vapour.quality,
+            "the stream at `vapour_inlet` is liquid, so there is nothing to condense.",
+        )
+        yield stays_liquid(water, "the cooling water", "must be liquid")
         entering, leaving = self._temperatures()
         name = "the cooling water is colder than the vapour"
         yield limit(name, leaving - entering, _WARM_WATER, entering, leaving)
@@ -88,6 +99,10 @@ class BarometricCondenserData(UnitData):
             "there is too little cooling water to condense all the vapour.",
         )
         yield from super().checks()
+        yield advice(
+            water.pressure / vapour.pressure - 1 + 1e-6,
+            "the cooling water arrives below the vapour's pressure, so it needs a pump.",
+        )
 
 
 BarometricCondenser = block_class("BarometricCondenser", BarometricCondenserData)

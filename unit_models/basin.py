@@ -10,9 +10,10 @@ from ..core.audit import Check, limit
 from ..core.blocks import block_class, define
 from ..core.errors import InfeasibleError
 from ..core.formula import Expr
+from ..core.phases import stays_liquid
 from ..core.solver.translate import evaluate
 from ..property_packages.pure_fluid import DENSITY
-from .unit import UnitData, state_of
+from .unit import WATER, UnitData, packages, state_of
 
 _TOO_HARD = (
     "the make-up, at {:.6g} mg/L, is at least as hard as the limit of {:.6g} mg/L, so no blowdown "
@@ -33,6 +34,8 @@ def blowdown_flow(evaporation: Expr, drift: Expr, hardness: Expr, hardness_limit
 class BasinData(UnitData):
     """Fix the outlet's flow, which circulates, `drift_fraction`, `makeup_hardness` and
     `hardness_limit`. The make-up's flow follows. What the inlet lacks has evaporated."""
+
+    takes = packages(WATER)
 
     def build(self) -> None:
         super().build()
@@ -93,6 +96,9 @@ class BasinData(UnitData):
         yield limit(
             "the make-up is softer than the limit", most - hardness, _TOO_HARD, hardness, most
         )
+        for name, state in (("the water", self.inlet_state), ("the make-up", self.makeup_state)):
+            yield stays_liquid(state, name, "a basin holds only liquid")
+        yield stays_liquid(self.outlet_state, "the mixed water", "a basin holds only liquid")
         yield from super().checks()
 
 

@@ -20,7 +20,7 @@ from ..property_packages.pure_fluid import FLOW
 from .column_profile import Layout, Profile, Target
 from .column_shortcut import Shortcut
 from .column_start import find_start
-from .unit import UnitData, power_variable, state_of
+from .unit import UnitData, packages, power_variable, state_of
 
 MOLES = units.mol / units.s
 MOLAR_MASS = units.kg / units.mol
@@ -46,6 +46,7 @@ class ColumnData(UnitData):
     `distillate_flow`, `bottoms_flow`, `condenser_duty` and `reboiler_duty`. All are by mass.
     """
 
+    takes = packages(("NRTL",))
     CONFIG = UnitData.CONFIG()
     CONFIG.declare("stages", ConfigValue(default=14, domain=PositiveInt))
     CONFIG.declare("feed_stage", ConfigValue(default=8, domain=PositiveInt))

@@ -8,7 +8,8 @@ from pyomo.environ import Constraint, Var
 from ..core.audit import Check, limit
 from ..core.blocks import block_class, start_at
 from ..core.formula import Expr
-from .unit import UnitData, power_variable
+from ..core.phases import compressor_checks
+from .unit import PURE, UnitData, packages, power_variable
 
 
 def add_isentropic_state(unit: Any) -> Any:
@@ -32,6 +33,8 @@ def estimate_isentropic_state(unit: Any, entering: Any) -> float:
 
 class CompressionData(UnitData):
     """What all compressors share. Fix the outlet pressure or `pressure_ratio`."""
+
+    takes = packages(PURE)
 
     def build(self) -> None:
         super().build()
@@ -62,6 +65,10 @@ class CompressionData(UnitData):
             self.outlet_state.pressure / 1e5,
         )
         yield from super().checks()
+        yield from self._phase_checks()
+
+    def _phase_checks(self) -> Iterator[Check]:
+        return compressor_checks(self.inlet_state, self.outlet_state)
 
 
 class CompressorData(CompressionData):

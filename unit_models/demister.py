@@ -7,7 +7,7 @@ from pyomo.environ import Constraint, Var, sqrt, units
 
 from ..core.audit import Check, advice
 from ..core.blocks import block_class, define, start_at
-from .unit import UnitData
+from .unit import UnitData, packages
 
 SPEED = units.m / units.s
 USUAL_LOAD_FACTOR = 0.107  # m/s
@@ -16,6 +16,8 @@ USUAL_LOAD_FACTOR = 0.107  # m/s
 class DemisterData(UnitData):
     """For the gas of a Solvent package. Fix `loss_coefficient`, in velocity heads, and
     `load_factor`; in rating, `diameter` instead of the latter."""
+
+    takes = packages(("Solvent",))
 
     def build(self) -> None:
         super().build()

@@ -4,14 +4,17 @@ from collections.abc import Iterator
 
 from pyomo.environ import Constraint
 
-from ..core.audit import Check, limit
+from ..core.audit import Check, advice, limit
 from ..core.blocks import block_class
+from ..core.phases import below_critical, liquid_margin, wetness
 from ..core.solver.translate import evaluate
-from .unit import UnitData, state_of
+from .unit import PURE, UnitData, packages, state_of
 
 
 class DesuperheaterData(UnitData):
     """Fix the spray's pressure and enthalpy; its flow follows."""
+
+    takes = packages(PURE)
 
     def build(self) -> None:
         super().build()
@@ -33,16 +36,30 @@ class DesuperheaterData(UnitData):
         steam, spray = self.inlet_state, state_of(self.spray_inlet)
         hot, cold = steam.estimate().enthalpy, spray.estimate().enthalpy
         dew, flow = evaluate([steam.enth_mass_dew, steam.flow_mass])
-        spray.estimate(flow * (hot - dew) / (dew - cold))
+        spray.estimate(flow * (hot - dew) / ((dew - cold) or 1))
         self.outlet_state.estimate(flow + spray.flow_mass.value, steam.pressure.value, dew)
 
     def checks(self) -> Iterator[Check]:
+        steam, spray = self.inlet_states()
+        yield below_critical(steam, "there is no saturated steam to make")
         yield limit(
             "the steam is superheated",
-            self.inlet_state.quality - 1,
-            "the steam arrives wet, so there is no superheat to remove.",
+            steam.quality - 1,
+            "the steam is {:.2%} liquid, so there is no superheat to remove.",
+            wetness(steam),
+        )
+        yield limit(
+            "the spray can cool",
+            (steam.enth_mass_dew - spray.enth_mass) / 1e3,
+            "the spray holds more heat than saturated vapour does, so it cannot cool the steam to "
+            "saturation. It should be liquid.",
         )
         yield from super().checks()
+        yield advice(liquid_margin(spray), "the spray is {:.2%} vapour.", 1 - wetness(spray))
+        yield advice(
+            spray.pressure / steam.pressure - 1 + 1e-6,
+            "the spray arrives below the steam's pressure, so it needs a pump.",
+        )
 
 
 Desuperheater = block_class("Desuperheater", DesuperheaterData)

@@ -13,7 +13,7 @@ from ..core.blocks import block_class, define, start_at
 from ..core.formula import Expr
 from .condensing_wall import FILM, METRE, SteamHeatedData, cylinder_resistance
 from .correlations import film_condensation
-from .unit import state_of
+from .unit import PURE, packages, state_of
 
 
 class DistillerData(SteamHeatedData):
@@ -24,6 +24,7 @@ class DistillerData(SteamHeatedData):
     its mean radius, which has less area; the "inclined" model, for a flat wall of its true area.
     """
 
+    takes = packages(("Solvent",), steam_package=PURE)
     CONFIG = SteamHeatedData.CONFIG()
     CONFIG.declare("steam_package", ConfigValue(domain=is_physical_parameter_block))
     CONFIG.declare("model", ConfigValue(default="tube", domain=In(("tube", "inclined"))))

@@ -4,14 +4,19 @@ from collections.abc import Iterator
 
 from pyomo.environ import Constraint, Var, units
 
-from ..core.audit import Check, limit
+from ..core.audit import Check, advice, limit
 from ..core.blocks import block_class, start_at
 from ..core.solver.translate import evaluate
-from .unit import UnitData, power_variable
+from .unit import UnitData, packages, power_variable
+
+# Of the pressure. Up to here, neglecting the compression costs about 1 % of the power.
+_GREATEST_RISE = 0.03
 
 
 class FanData(UnitData):
     """Fix `efficiency`, and the outlet pressure or `pressure_rise`."""
+
+    takes = packages(("HumidAir",))
 
     def build(self) -> None:
         super().build()
@@ -52,6 +57,14 @@ class FanData(UnitData):
             -self.pressure_rise,
         )
         yield from super().checks()
+        share = self.pressure_rise / self.inlet_state.pressure
+        yield advice(
+            _GREATEST_RISE - share,
+            "the pressure rises by {:.1%}, and a fan is taken not to compress the air, so the "
+            "power is {:.1%} too high. A `Compressor` of the pure fluid Air has no such limit.",
+            share,
+            share / (3.5 * ((1 + share) ** (1 / 3.5) - 1)) - 1,  # air has cp = 3.5 R
+        )
 
 
 Fan = block_class("Fan", FanData)

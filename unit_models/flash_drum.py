@@ -5,28 +5,38 @@ from typing import Any
 
 from pyomo.environ import Constraint, Expression, units
 
+from ..core.algebra import clip, select
 from ..core.audit import Check, limit
 from ..core.blocks import block_class
 from ..core.formula import Expr
 from ..core.solver.translate import evaluate
 from .any_fluid import flow_and_enthalpy, start_state
-from .unit import UnitData, state_of
+from .unit import UnitData, packages, state_of
+
+# Of the feed. An outlet with no flow at all would have no composition, and no solution to audit.
+_TRICKLE = 1e-8
 
 
 class FlashDrumData(UnitData):
     """Needs no specification. The feed must hold both phases: put a Valve or a Heater before it."""
 
+    takes = packages(("NRTL",))
+
     def build(self) -> None:
         super().build()
         inlet = self.add_inlet("inlet")
         liquid, vapour = self.add_outlet("liquid"), self.add_outlet("vapour")
-        names, fractions = self.package.mixture.names, self._liquid_fractions()
+        names = self.package.mixture.names
         self.vapour_fraction = Expression(expr=inlet.vapor_frac, doc="By mass")
+        share = clip(self.vapour_fraction, _TRICKLE, 1 - _TRICKLE)
+        x, y = (dict(zip(names, each, strict=True)) for each in inlet.phase_compositions())
 
-        @self.Constraint(range(len(names)))
-        def lever_rule(_: Any, at: int) -> Expr:
-            flow = (1 - self.vapour_fraction) * inlet.flow_mass
-            return liquid.flow_mass_comp[names[at]] == flow * fractions[at]
+        @self.Constraint(names)
+        def lever_rule(_: Any, name: str) -> Expr:
+            """For the smaller outlet, which as a difference would lose its digits."""
+            rising = vapour.flow_mass_comp[name] - share * inlet.flow_mass * y[name]
+            falling = liquid.flow_mass_comp[name] - (1 - share) * inlet.flow_mass * x[name]
+            return select(share <= 0.5, rising, -falling) == 0
 
         @self.Constraint(names)
         def component_balance(_: Any, name: str) -> Expr:
@@ -37,9 +47,6 @@ class FlashDrumData(UnitData):
         self.vapour_pressure = Constraint(expr=vapour.pressure == inlet.pressure)
         self.liquid_boils = Constraint(expr=liquid.enth_mass == liquid.enth_mass_bubble)
         self.vapour_condenses = Constraint(expr=vapour.enth_mass == vapour.enth_mass_dew)
-
-    def _liquid_fractions(self) -> list[Expr]:
-        return self.package.mixture.mass_fractions(list(self.inlet_state.liquid_fraction.values()))
 
     def estimate(self) -> None:
         inlet, mixture = self.inlet_state, self.package.mixture

@@ -11,7 +11,7 @@ from ..core.blocks import block_class, define, start_at
 from ..core.formula import Expr
 from ..property_packages.pure_fluid import FLOW
 from .condensing_wall import celsius
-from .unit import power_variable, state_of
+from .unit import PURE, packages, power_variable, state_of
 from .water_cooled import WaterCooledData
 
 
@@ -22,12 +22,16 @@ class LiquidRingPumpData(WaterCooledData):
     Fix `efficiency`, and the vent's pressure and temperature, which is also the ring's.
     """
 
+    takes = packages(("Solvent",), coolant_package=PURE)
+
     def build(self) -> None:
         super().build()
         inlet = self.add_inlet("inlet", self.package.gas)
         vent = self.add_outlet("vent", self.package.gas)
         liquid = self.add_outlet("recovered")
-        self.efficiency = Var(initialize=0.35, doc="Isothermal, at the suction's temperature")
+        self.efficiency = Var(
+            initialize=0.35, bounds=(0, 1), doc="Isothermal, at the suction's temperature"
+        )
         self.power = power_variable("Shaft power")
         define(self, "suction_volume", inlet.flow_mass / inlet.dens_mass, units.m**3 / units.s)
 

@@ -10,12 +10,14 @@ from ..core.audit import Check, advice, limit
 from ..core.blocks import block_class, start_at
 from ..core.errors import InfeasibleError
 from ..core.formula import Expr
+from ..core.phases import vapour_margin
 from ..core.solver.translate import evaluate
 from ..property_packages.mixture import GAS_CONSTANT
 from ..property_packages.nrtl import temperature_variable
 from ..property_packages.pure_fluid import ENTHALPY
 from .any_fluid import flow_and_enthalpy, follow, keep_composition
 from .compressor import CompressionData
+from .unit import packages
 
 _GAUSS = list(zip(*(each.tolist() for each in np.polynomial.legendre.leggauss(3)), strict=True))
 
@@ -25,6 +27,8 @@ class MixtureCompressorData(CompressionData):
 
     The ideal path has ∫ cp d(ln T) = R ln(pressure ratio), and its work is ∫ cp dT.
     """
+
+    takes = packages(("NRTL",))
 
     def build(self) -> None:
         super().build()
@@ -74,17 +78,16 @@ class MixtureCompressorData(CompressionData):
         follow(inlet, self.outlet_state, flow, None, enthalpy + rise)
         start_at(self.power, flow * rise)
 
-    def checks(self) -> Iterator[Check]:
+    def _phase_checks(self) -> Iterator[Check]:
         inlet, outlet = self.inlet_state, self.outlet_state
         yield limit(
             "the feed is dry",
-            inlet.quality - 1 + 1e-4,
+            vapour_margin(inlet),
             "the feed is {:.2%} liquid, and this compressor needs dry vapour.",
             1 - inlet.vapor_frac,
         )
-        yield from super().checks()
         yield advice(
-            outlet.quality - 1 + 1e-4,
+            vapour_margin(outlet),
             "{:.1%} of the vapour condenses as it is compressed, so the power is only rough. "
             "Superheat the feed.",
             1 - outlet.vapor_frac,

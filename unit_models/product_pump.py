@@ -8,18 +8,20 @@ from pyomo.environ import Constraint, Var, units
 from ..core.audit import Check, limit
 from ..core.blocks import block_class, start_at
 from ..core.formula import Expr
-from .unit import UnitData, power_variable, state_of
+from .unit import UnitData, packages, power_variable, state_of
 
 
 class ProductPumpData(UnitData):
     """For the liquid of a Solvent package. The receiver is at the pressure of `inlet`, and
     `side_inlet` drains into it. Fix `efficiency` and the outlet's pressure."""
 
+    takes = packages(("Solvent",))
+
     def build(self) -> None:
         super().build()
         main, side = self.add_inlet("inlet"), self.add_inlet("side_inlet")
         outlet = self.add_outlet("outlet")
-        self.efficiency = Var(initialize=0.5, doc="Hydraulic over driving power")
+        self.efficiency = Var(initialize=0.5, bounds=(0, 1), doc="Hydraulic over driving power")
         self.power = power_variable("Driving power")
 
         self.mass_balance = Constraint(expr=outlet.flow_mass == main.flow_mass + side.flow_mass)

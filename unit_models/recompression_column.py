@@ -103,9 +103,9 @@ class RecompressionColumnData(ColumnData):
             expr=self.reboiler_duty == self.recovered_duty + self.auxiliary_duty
         )
 
-    def outlet_states(self) -> list[Any]:
+    def outlet_states(self, time: float | None = None) -> list[Any]:
         """A Column, while it is built or started, expects its two products alone."""
-        return super().outlet_states()[: 2 if self._products_only else None]
+        return super().outlet_states(time)[: 2 if self._products_only else None]
 
     def passages(self) -> list[list[Any]]:
         heating = [self.heating_inlet, self.heating_outlet]

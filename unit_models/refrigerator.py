@@ -19,6 +19,7 @@ class RefrigeratorData(HeaterData):
 
     def build(self) -> None:
         super().build()
+        self._refuse_several_times()
         self.ambient_temperature = Var(initialize=303.15, units=units.K)
         self.efficiency = Var(initialize=0.4, bounds=(0, 1), doc="COP over Carnot's")
         self.power = power_variable("Shaft power of the cycle")

@@ -3,19 +3,21 @@
 from collections.abc import Iterator
 
 from pyomo.common.config import Bool, ConfigValue
-from pyomo.environ import Constraint, Expression, units
+from pyomo.environ import Constraint, Expression
 
 from ..core.algebra import select
-from ..core.audit import Check, limit
+from ..core.audit import Check, advice, limit
 from ..core.blocks import block_class
 from ..core.formula import Expr
+from ..core.phases import below_critical
 from ..core.solver.translate import evaluate
-from .unit import UnitData
+from .unit import PURE, UnitData, packages
 
 
 class SeparatorData(UnitData):
     """Needs no specification. A feed that is all liquid or all vapour passes to that outlet."""
 
+    takes = packages(PURE)
     CONFIG = UnitData.CONFIG()
     CONFIG.declare(
         "wet_feed",
@@ -65,17 +67,14 @@ class SeparatorData(UnitData):
 
     def checks(self) -> Iterator[Check]:
         inlet = self.inlet_state
-        critical = inlet.fluid.saturation.highest_pressure
-        yield limit(
-            "the pressure is below critical",
-            1 - inlet.pressure / (critical * units.Pa),
-            f"the pressure, {{:.4g}} bar, is above the critical {critical / 1e5:.4g} bar of "
-            f"{inlet.fluid.name}, so there are no phases to part.",
-            inlet.pressure / 1e5,
-        )
+        yield below_critical(inlet, "there are no phases to part")
         if self.config.wet_feed:
             yield limit("some liquid forms", 1 - inlet.quality, "the feed holds no liquid.")
             yield limit("some vapour is left", inlet.quality, "the feed holds no vapour.")
+        else:
+            message = "the feed is {}, so nothing leaves by `{}`."
+            yield advice(inlet.quality + 1e-6, message.format("subcooled liquid", "vapour"))
+            yield advice(1 + 1e-6 - inlet.quality, message.format("superheated vapour", "liquid"))
         yield from super().checks()
 
 

@@ -6,12 +6,13 @@ from idaes.core.util.config import is_physical_parameter_block
 from pyomo.common.config import ConfigValue
 
 from ..core.errors import InputError
-from .unit import UnitData
+from .unit import WATER, UnitData, packages
 
 
 class SolutionUnitData(UnitData):
     """`property_package` is an AqueousSolution, and `water_package` a PureFluid of water."""
 
+    takes = packages(("AqueousSolution",), water_package=WATER)
     CONFIG = UnitData.CONFIG()
     CONFIG.declare("water_package", ConfigValue(domain=is_physical_parameter_block))
 

@@ -11,7 +11,7 @@ from ..core.blocks import block_class, start_at
 from ..core.formula import Expr
 from .compressor import Compressor
 from .heater import Heater
-from .unit import UnitData, copy_state
+from .unit import PURE, UnitData, copy_state, packages
 
 # K. Above about 180 °C, the oil of a reciprocating compressor cokes.
 _HOTTEST_DISCHARGE = 453.15
@@ -23,6 +23,7 @@ class StagedCompressorData(UnitData):
     Each stage also makes up what its cooler loses, so the ratio is equal from cooler to cooler.
     """
 
+    takes = packages(PURE)
     CONFIG = UnitData.CONFIG()
     CONFIG.declare("stages", ConfigValue(default=2, domain=PositiveInt))
 

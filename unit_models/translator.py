@@ -1,6 +1,7 @@
 """Hands a stream from one property package to another."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from idaes.core.util.config import is_physical_parameter_block
@@ -8,15 +9,16 @@ from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Constraint, Var, units
 
 from ..core.algebra import select
-from ..core.audit import Check, advice, balance, law, limit
+from ..core.audit import Check, advice, law, limit
 from ..core.blocks import block_class, start_at
 from ..core.errors import InputError, listing
 from ..core.formula import Expr
+from ..core.ledger import Ledger
 from ..core.solver.translate import evaluate
 from ..property_packages.databank import find_record
 from ..property_packages.humid_air import liquid_enthalpy
 from ..property_packages.pure_fluid import ENTHALPY, FLOW
-from .any_fluid import enthalpy_at, flow_and_enthalpy, has, if_subcritical, start_state
+from .any_fluid import enthalpy_at, flow_and_enthalpy, has, start_state
 from .unit import UnitData, power_variable, state_of
 
 _SATURATED = 1e-6
@@ -39,20 +41,6 @@ def _flows(state: Any) -> dict[str, Expr]:
         _substance(state.liquid.name if name == "solvent" else name): flow
         for name, flow in state.component_flows().items()
     }
-
-
-def _vapour_share(state: Any) -> Expr:
-    """Below 0 if it is known to be subcooled, and above 1 if superheated."""
-    if hasattr(type(state), "state_equations"):
-        is_cold = state.temperature <= state.fluid.critical_temperature * units.K
-        return state.if_subcritical(state.quality, select(is_cold, -1, 2))
-    if has(state, "quality"):
-        return state.quality
-    if has(state, "humidity_ratio"):
-        return 2.0
-    if has(state, "inert_fraction"):
-        return 2.0 if state.config.gas else -1.0
-    return -1.0
 
 
 class TranslatorData(UnitData):
@@ -127,7 +115,7 @@ class TranslatorData(UnitData):
         self.same_pressure = Constraint(expr=outlet.pressure == inlet.pressure)
         warmer = (outlet.temperature - inlet.temperature) / units.K
         if has(outlet, "quality"):
-            share = _vapour_share(inlet)
+            share = inlet.vapour_share()
             saturated = select(share <= 0, 0, select(share <= 1, share, 1))
             warmer = select(self._is_saturated() >= 0.5, 100 * (outlet.quality - saturated), warmer)
         self.same_state = Constraint(expr=warmer == 0)
@@ -135,11 +123,11 @@ class TranslatorData(UnitData):
     def _is_saturated(self) -> Expr:
         """1 if the inlet is wet, or if its temperature would be the outlet's other phase."""
         inlet, outlet = self.inlet_state, self.outlet_state
-        share, temperature = _vapour_share(inlet), inlet.temperature
+        share, temperature = inlet.vapour_share(), inlet.temperature
         as_liquid = select(temperature <= outlet.temperature_bubble - 1e-4 * units.K, 0, 1)
         as_vapour = select(temperature <= outlet.temperature_dew + 1e-4 * units.K, 1, 0)
         wet = select(share <= -_SATURATED, as_liquid, select(share <= 1 + _SATURATED, 1, as_vapour))
-        return if_subcritical(outlet, wet, 0)
+        return outlet.if_subcritical(wet, 0)
 
     def _add_component_balances(self) -> None:
         terms = self._component_terms()
@@ -206,7 +194,7 @@ class TranslatorData(UnitData):
         start_at(outlet.pressure, pressure)
         start_state(outlet, shares, flow, pressure, enthalpy_at(outlet, outlet.temperature.value))
         if has(outlet, "quality") and evaluate([self._is_saturated()])[0]:
-            share = min(max(evaluate([_vapour_share(inlets[0])])[0], 0), 1)
+            share = min(max(evaluate([inlets[0].vapour_share()])[0], 0), 1)
             boiling, condensing = evaluate([outlet.enth_mass_bubble, outlet.enth_mass_dew])
             enthalpy = boiling + share * (condensing - boiling)
         else:
@@ -225,12 +213,11 @@ class TranslatorData(UnitData):
         held = _flows(self.outlet_state)
         return {name: flow for name, flow in _flows(self.inlet_state).items() if name not in held}
 
-    def _component_balances(self) -> Iterator[Check]:
-        terms, whole = self._component_terms(), 1e-3 * abs(self.inlet_states()[-1].flow_mass)
+    def ledger(self, time: float) -> Ledger:
+        terms = self._component_terms()
         for name in () if self._has_carrier else self._strays():
             terms[self._main] += terms.pop(name)
-        for name, flows in terms.items():
-            yield balance(name, [*flows, whole, -whole], "kg/s")
+        return replace(super().ledger(time), components=terms)
 
     def _translation_checks(self) -> Iterator[Check]:
         inlet, outlet = self.inlet_state, self.outlet_state
@@ -246,9 +233,9 @@ class TranslatorData(UnitData):
                 tolerance=1e-12,
             )
             yield advice(1e-9 - share, f"{found}, which goes on as {self._main}.", share)
-        share = _vapour_share(inlet)
+        share = inlet.vapour_share()
         if not has(outlet, "quality"):
-            is_gas = _vapour_share(outlet) > 0
+            is_gas = outlet.vapour_share() > 0
             yield limit(
                 "the phase is kept",
                 share - 1 + 1e-5 if is_gas else 1e-5 - share,

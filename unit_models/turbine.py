@@ -4,18 +4,22 @@ from collections.abc import Iterator
 
 from pyomo.environ import Constraint, Var
 
+from ..core.algebra import select
 from ..core.audit import Check, advice, limit
 from ..core.blocks import block_class, start_at
 from ..core.formula import Expr
+from ..core.phases import liquid_margin, wetness
 from .compressor import add_isentropic_state, estimate_isentropic_state
-from .unit import UnitData, power_variable
+from .unit import PURE, UnitData, packages, power_variable
 
 # Droplets erode the blades beyond about this much liquid.
-_WETTEST_EXHAUST = 0.12
+_WETTEST = 0.12
 
 
 class TurbineData(UnitData):
     """Fix `efficiency`, and the outlet pressure or `expansion_ratio`. `power` is delivered."""
+
+    takes = packages(PURE)
 
     def build(self) -> None:
         super().build()
@@ -52,17 +56,24 @@ class TurbineData(UnitData):
         return -self.power
 
     def checks(self) -> Iterator[Check]:
-        outlet = self.outlet_state
+        inlet, outlet = self.inlet_state, self.outlet_state
         yield limit(
             "the pressure falls",
             self.expansion_ratio - 1,
             "the pressure would rise from {:.4g} to {:.4g} bar, which a turbine cannot do.",
-            self.inlet_state.pressure / 1e5,
+            inlet.pressure / 1e5,
             outlet.pressure / 1e5,
         )
         yield from super().checks()
-        wetness = 1 - outlet.if_subcritical(outlet.vapor_frac, 1)
-        yield advice(_WETTEST_EXHAUST - wetness, "the exhaust is {:.0%} liquid.", wetness)
+        is_liquid = liquid_margin(inlet) >= 0
+        yield advice(
+            select(is_liquid, -1, 1),
+            "the feed is liquid, so this is a liquid expander. Its exhaust is {:.0%} vapour.",
+            1 - wetness(outlet),
+        )
+        for name, state in (("feed", inlet), ("exhaust", outlet)):
+            margin = select(is_liquid, 1, state.if_subcritical(_WETTEST - wetness(state), 1))
+            yield advice(margin, f"the {name} is {{:.0%}} liquid.", wetness(state))
 
 
 Turbine = block_class("Turbine", TurbineData)

@@ -1,12 +1,12 @@
 """What every unit shares: ports that lead to states, a start, and the audit of its balances.
 
 A state of any of our packages has `flow_mass`, `pressure` and `enth_mass`, perhaps `entr_mass`,
-and the methods `estimate`, `fix_state`, `component_flows` and `summary`.
+and the methods `estimate`, `fix_state`, `component_flows`, `vapour_share` and `summary`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 from idaes.core import UnitModelBlockData, useDefault
 from idaes.core.util.config import is_physical_parameter_block
@@ -15,16 +15,26 @@ from pyomo.common.config import ConfigValue
 from pyomo.environ import Var, units
 from pyomo.network import Port
 
-from ..core.audit import Check, balance, law
+from ..core.audit import Check
 from ..core.blocks import start_at
 from ..core.errors import InputError
 from ..core.formula import Expr
 from ..core.initializer import Initializer
+from ..core.ledger import Accountable, Crossing, Ledger, at_times, inflows, state_of
+from ..property_packages.base import PackageData
+
+PURE, WATER = ("PureFluid",), ("Water",)
+# IDAES's balances need every state to hold every component, which a Solvent's do not.
+BALANCED = ("PureFluid", "NRTL", "AqueousSolution", "HumidAir")
 
 
-def state_of(port: Any) -> Any:
-    """The state behind a port."""
-    return next(iter(port.pressure.values())).parent_block()
+def packages(main: tuple[str, ...], **others: tuple[str, ...]) -> Mapping[str, tuple[str, ...]]:
+    """A unit's `takes`: the kinds for its `property_package`, and for its other options."""
+    return {"property_package": main, **others}
+
+
+def described(kinds: tuple[str, ...]) -> str:
+    return 'the pure fluid "Water"' if kinds == WATER else f"of type {' or '.join(kinds)}"
 
 
 def copy_state(source: Any, destination: Any) -> None:
@@ -34,13 +44,34 @@ def copy_state(source: Any, destination: Any) -> None:
     destination.estimate()
 
 
-class Audited:
+class Audited(Accountable):
     """Mixed into a unit model, ours or a stock one, to give it a start and an audit."""
 
     default_initializer = Initializer
+    # By option, the kinds of our packages that can serve. A pure fluid's name is a kind too.
+    takes: ClassVar[Mapping[str, tuple[str, ...]]] = {}
     component_objects: Any
+    config: Any
+    flowsheet: Any
+    _get_default_prop_pack: Any
+    name: str
     inlet: Any
     outlet: Any
+
+    def _refuse_wrong_packages(self) -> None:
+        for option, kinds in self.takes.items():
+            package = self.config[option]
+            if package is useDefault:
+                package = self._get_default_prop_pack()
+            if isinstance(package, PackageData) and not any(map(package.is_a, kinds)):
+                raise InputError(
+                    f"{self.name} cannot take {package.name}, of type {package.kind}: its "
+                    f"`{option}` must be {described(kinds)}."
+                )
+
+    def _refuse_several_times(self) -> None:
+        if self.config.dynamic or len(self.flowsheet().time) != 1:
+            raise InputError(f"{self.name} is a steady-state model, for one time point.")
 
     def _ports(self) -> dict[str, Any]:
         return {port.local_name: port for port in self.component_objects(Port, descend_into=False)}
@@ -54,11 +85,15 @@ class Audited:
         # A user's unit may leave a port undeclared, and then follows IDAES's naming.
         return self._directions.get(port_name, "inlet" in port_name)
 
-    def inlet_states(self) -> list[Any]:
-        return [state_of(port) for name, port in self._ports().items() if self._is_inlet(name)]
+    def inlet_states(self, time: float | None = None) -> list[Any]:
+        return [
+            each.state for each in self._crossings(self._ports().values(), time) if each.sign > 0
+        ]
 
-    def outlet_states(self) -> list[Any]:
-        return [state_of(port) for name, port in self._ports().items() if not self._is_inlet(name)]
+    def outlet_states(self, time: float | None = None) -> list[Any]:
+        return [
+            each.state for each in self._crossings(self._ports().values(), time) if each.sign < 0
+        ]
 
     @property
     def inlet_state(self) -> Any:
@@ -80,8 +115,9 @@ class Audited:
         return list(groups.values()) if balanced else [list(self._ports().values())]
 
     def fix_initialization_states(self) -> None:
-        for state in self.inlet_states():
-            state.fix_state()
+        for time in self.flowsheet().time:
+            for state in self.inlet_states(time):
+                state.fix_state()
 
     def estimate(self) -> None:
         """Set every variable's starting value from the inlets and from whatever is fixed."""
@@ -97,58 +133,35 @@ class Audited:
         """The least that arrives with the heat, or None if that is not the unit's to know."""
         return 0
 
+    def _crossings(self, ports: Iterable[Any], time: float | None = None) -> list[Crossing]:
+        return [
+            Crossing(
+                each.local_name, 1 if self._is_inlet(each.local_name) else -1, state_of(each, time)
+            )
+            for each in ports
+        ]
+
     def _net_inflows(self, name: str | None) -> list[Expr]:
         """Mass flows, or flows of a property per kg. Outlets count as negative."""
-        return [
-            sign * state.flow_mass * (getattr(state, name) if name else 1)
-            for sign, states in ((1, self.inlet_states()), (-1, self.outlet_states()))
-            for state in states
-        ]
+        return inflows(self._crossings(self._ports().values()), name)
 
     def exergy_destroyed(self, ambient_temperature: Expr) -> Expr:
         """Heat is taken to come from, or end in, the surroundings, where it is worth nothing."""
         enthalpy, entropy = (sum(self._net_inflows(name)) for name in ("enth_mass", "entr_mass"))
         return self.work_added() + enthalpy - ambient_temperature * entropy
 
+    def ledger(self, time: float) -> Ledger:
+        """A unit for several time points overrides it, if it adds work or heat."""
+        added = [self.work_added(), self.heat_added()]
+        passages = [self._crossings(ports, time) for ports in self.passages()]
+        return Ledger(time, passages, added, self.entropy_added())
+
+    def ledgers(self) -> list[Ledger]:
+        return [self.ledger(time) for time in self.flowsheet().time]
+
     def checks(self) -> Iterator[Check]:
         """Written from the ports, so they do not repeat a mistake in the unit's equations."""
-        flows = self._net_inflows(None)
-        throughput = sum(map(abs, flows))
-        yield balance("mass", flows, "kg/s")
-        yield from self._component_balances()
-        added = [self.work_added(), self.heat_added()]
-        yield balance("energy", self._net_inflows("enth_mass") + added, "W")
-        for name, port in self._ports().items():
-            flow = state_of(port).flow_mass
-            yield law(
-                flow + 1e-8 * throughput + 1e-15,
-                f"`{name}` flows backwards, at {{:.3g}} kg/s.",
-                flow,
-            )
-        has_entropy = all(
-            state.component("entr_mass") is not None
-            for state in map(state_of, self._ports().values())
-        )
-        if has_entropy and (arriving := self.entropy_added()) is not None:
-            generated = -sum(self._net_inflows("entr_mass")) - arriving
-            yield law(
-                generated + 1e-3 * throughput + 1e-12,  # J/(kg K), a millionth of a typical entropy
-                "{:.3g} W/K of entropy would vanish, which the second law forbids.",
-                -generated,
-            )
-
-    def _component_balances(self) -> Iterator[Check]:
-        terms: dict[str, list[Expr]] = {}
-        for sign, states in ((1, self.inlet_states()), (-1, self.outlet_states())):
-            for state in states:
-                for name, flow in state.component_flows().items():
-                    terms.setdefault(name, []).append(sign * flow)
-        if len(terms) > 1:
-            # A trace component is judged against the whole flow.
-            whole = 1e-3 * sum(map(abs, self._net_inflows(None)))
-            yield from (
-                balance(name, [*flows, whole, -whole], "kg/s") for name, flows in terms.items()
-            )
+        return at_times({ledger.time: ledger.checks() for ledger in self.ledgers()})
 
     def _get_stream_table_contents(self, time_point: float = 0) -> Any:
         return create_stream_table_dataframe(self._ports(), time_point=time_point)
@@ -168,8 +181,8 @@ class UnitData(Audited, UnitModelBlockData):
 
     def build(self) -> None:
         super().build()
-        if self.config.dynamic or len(self.flowsheet().time) != 1:
-            raise InputError(f"{self.name} is a steady-state model, for one time point.")
+        self._refuse_several_times()
+        self._refuse_wrong_packages()
 
     @property
     def package(self) -> Any:

@@ -14,7 +14,7 @@ MOST_CELLS = 20_000_000
 _COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 _NUMBER = re.compile(r"([-+]?)\s?(\d(?:[\d.,]|[ '\u2019](?=\d{3}))*|[.,]\d+)([eE][-+]?\d+)?\s*(.*)")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_BLANK = {"", "-", "–", "—", "n/a", "na"}
+_BLANK = {"", "n/a", "na"}  # and any dashes
 
 Rows = list[list[Any]]
 
@@ -57,7 +57,7 @@ class Grid:
 
 
 def is_blank(cell: Any) -> bool:
-    return cell is None or (isinstance(cell, str) and cell.strip().lower() in _BLANK)
+    return cell is None or (isinstance(cell, str) and cell.strip().strip("-–—").lower() in _BLANK)
 
 
 def is_empty(cell: Any) -> bool:

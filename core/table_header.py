@@ -86,7 +86,8 @@ class Candidate(NamedTuple):
 
 def candidates(grid: Grid, vocabulary: Vocabulary) -> list[Candidate]:
     """The rows near the top in which some cell heads a field."""
-    found, above = [], list[str]()
+    found: list[Candidate] = []
+    above: list[str] = []
     for at, row in enumerate(grid.rows[:_HEADER_WITHIN]):
         words = [text_of(cell) if _may_head(cell) else "" for cell in row]
         values = sum(map(is_value, row))

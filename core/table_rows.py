@@ -136,6 +136,9 @@ class Body:
             return False
         if row.number > self._last > 0 and all(map(is_empty, self._grid.rows[row.number - 2])):
             return True
+        is_below_units = row.number == self._header.end + 1 > self._header.start + 2
+        if is_below_units and position >= self._first_numeric > 0:  # as a logger's "Avg" and "Max"
+            return True
         column = self._used.get(position)
         if len(filled) > 1 or column is None:
             return len(filled) == 1

@@ -59,7 +59,7 @@ class _Layout:
             space, _, tag = element.tag.rpartition("}")
             if tag == "col" and element.get("hidden") in _TRUE:
                 self.hidden_spans.append(
-                    range(int(element.get("min")) - 1, int(element.get("max")))
+                    range(int(element.attrib["min"]) - 1, int(element.attrib["max"]))
                 )
             elif tag == "mergeCell":
                 self.merged.append(range_boundaries(element.get("ref")))

@@ -222,6 +222,8 @@ def test_what_is_unclear_is_refused(text, words):
         (HEADER + "10,50\n\nPrepared by,Ana", ["Row 4", "note"]),
         (HEADER + "10,50\n1) at noon", ["Row 3", "note"]),
         (HEADER + "# winter, dry\n10,50", ["Row 2", "note"]),
+        ("Time,Air_Temp,RH\nTS,Deg C,%\n,Avg,Smp\n06:00,10,50", ["Row 3", "note"]),
+        (HEADER + "---,---\n10,50", ["Row 2", "no data"]),
         (HEADER + "10,50\nn/a,n/a", ["Row 3", "no data"]),
         (f"Year,Month,{HEADER}2024,May,10,50\n2024,May Total,10,50", ["Row 3", "total"]),
         (f"Day,{HEADER}Total reflux,10,50", ["Read as data", "row 2"]),

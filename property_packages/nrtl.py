@@ -253,7 +253,8 @@ class NRTLStateData(MassStateData):
             boiled, phases = flash_at(mixture, pressure, overall, "enthalpy", molar)
         temperature = float(phases.temperature)
         if not boiling - 1e-3 <= molar <= condensing + 1e-3:
-            is_liquid, far = (True, temperature / 2) if molar < boiling else (False, _HOTTEST)
+            coldest = min(temperature / 2, *(c.lowest_temperature for c in mixture.components))
+            is_liquid, far = (True, coldest) if molar < boiling else (False, _HOTTEST)
             try:
                 temperature = brentq(lambda t: one_phase(t, is_liquid) - molar, far, temperature)
             except ValueError:

@@ -13,6 +13,7 @@ from ..core.algebra import clip, least, select
 from ..core.audit import Check, advice, law
 from ..core.blocks import block_class, define, start_at
 from ..core.formula import Expr
+from ..core.phases import below_critical
 from ..core.solver.states import StateEquations
 from ..core.solver.translate import evaluate
 from .base import SI_UNITS, MassStateData, PackageData, States
@@ -67,6 +68,9 @@ _DERIVED = ("flow_vol", "flow_mol", "enth_mol", "entr_mol", "mw", "temperature_s
 
 class PureFluidStateData(MassStateData):
     """Flow, pressure and enthalpy, from which two equations find temperature and density."""
+
+    # K. How far below its melting line the state may lie before the audit calls it frozen.
+    undercooling = 0.02
 
     def build(self) -> None:
         super().build()
@@ -260,11 +264,13 @@ class PureFluidStateData(MassStateData):
         pressure, _, temperature, _ = self._numbers
         freezing = fluid.freezing(pressure)["temperature"]
         yield law(
-            temperature - freezing + 0.02,
+            temperature - freezing + self.undercooling,
             f"{fluid.name} would freeze: it is at {{:.4g}} K and melts at {{:.4g}} K.",
             temperature,
             freezing,
         )
+        if self.quality.fixed:
+            yield below_critical(self, "there is no `quality` to set. Set the temperature instead")
         lowest = fluid.saturation.lowest_pressure
         yield law(
             self._by_phase(pressure / lowest - 0.999, 1),

@@ -35,7 +35,10 @@ class PumpData(UnitData):
         self.mass_balance = Constraint(expr=outlet.flow_mass == inlet.flow_mass)
         keep_composition(self, [(inlet, outlet)])
         if self._is_compressible:
-            ideal_work = add_isentropic_state(self).enth_mass - inlet.enth_mass
+            ideal = add_isentropic_state(self)
+            # Ice-cold water cools a little along its isentrope, while its melting point falls more.
+            ideal.undercooling = 0.1
+            ideal_work = ideal.enth_mass - inlet.enth_mass
         else:
             ideal_work = (outlet.pressure - inlet.pressure) / inlet.density_of_liquid()
         self.pressure_rise = Constraint(expr=ideal_work == GRAVITY * self.head)

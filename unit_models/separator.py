@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pyomo.common.config import Bool, ConfigValue
-from pyomo.environ import Constraint, Expression
+from pyomo.environ import Constraint, Expression, units
 
 from ..core.algebra import select
 from ..core.audit import Check, advice, limit
@@ -51,8 +51,11 @@ class SeparatorData(UnitData):
         inlet = self.inlet_state
         if self.config.wet_feed:
             return inlet.enth_mass_bubble, inlet.enth_mass_dew
+        # Below the triple point there is no liquid, not even for an empty outlet.
+        has_liquid = inlet.pressure >= inlet.fluid.saturation.lowest_pressure * units.Pa
+        boiling = select(has_liquid, inlet.enth_mass_bubble, inlet.enth_mass)
         return (
-            select(inlet.quality <= 0, inlet.enth_mass, inlet.enth_mass_bubble),
+            select(inlet.quality <= 0, inlet.enth_mass, boiling),
             select(inlet.quality >= 1, inlet.enth_mass, inlet.enth_mass_dew),
         )
 

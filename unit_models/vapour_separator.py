@@ -1,7 +1,10 @@
 """The drum of an evaporator, which parts the vapour from the concentrate."""
 
+from collections.abc import Iterator
+
 from pyomo.environ import Constraint
 
+from ..core.audit import Check, limit
 from ..core.blocks import block_class
 from ..core.solver.translate import evaluate
 from .solution_unit import SolutionUnitData
@@ -34,6 +37,11 @@ class VapourSeparatorData(SolutionUnitData):
         solids = inlet.liquid_solids.value
         state_of(self.liquid).estimate((1 - fraction) * flow, pressure, liquid, solids)
         state_of(self.vapour).estimate(fraction * flow, pressure, vapour)
+
+    def checks(self) -> Iterator[Check]:
+        boiled = self.inlet_state.vapor_frac
+        yield limit("some vapour forms", boiled, "the feed is liquid below its boiling point.")
+        yield from super().checks()
 
 
 VapourSeparator = block_class("VapourSeparator", VapourSeparatorData)

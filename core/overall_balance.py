@@ -30,7 +30,8 @@ def overall_checks(block: Any, ledgers: Sequence[Ledger]) -> Iterator[Check]:
     """`ledgers` are those of the outermost units in `block`, at all times."""
     arcs = [
         arc
-        for arc in block.component_data_objects(Arc)
+        for part in block.block_data_objects(active=True)
+        for arc in part.component_data_objects(Arc, descend_into=False)
         if arc.expanded_block is not None
         and arc.expanded_block.active
         and all(map(is_stream_port, arc.ports))
@@ -53,8 +54,10 @@ def _checks(arcs: list[Any], ledgers: list[Ledger], time: float) -> Iterator[Che
 
     energy = inflows(outer, "enth_mass")
     for ledger in ledgers:
-        is_known = ledger.added is not None
-        energy += ledger.added or [] if is_known else [-sum(inflows(ledger.crossings, "enth_mass"))]
+        if ledger.added is None:  # whatever its streams gain, it is taken to have added
+            energy.append(-sum(inflows(ledger.crossings, "enth_mass")))
+        else:
+            energy += ledger.added
     noise = _ROUNDING * sum(map(abs, inflows(crossings, "enth_mass")))
     yield from _circuit_checks(pipes, ledgers, outer)
     yield balance("overall energy", energy, "W", allowance=noise)

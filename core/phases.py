@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+from pyomo.core import Var
+
 from .algebra import clip, select
 from .audit import Check, advice, limit
 from .formula import Expr
@@ -37,7 +39,7 @@ class Stream:
 def is_stream_port(port: Any) -> bool:
     """Whether one of our states stands behind a port, which may be anybody's."""
     pressure = None if port.parent_component().is_indexed() else port.vars.get("pressure")
-    if pressure is None or not pressure.is_indexed():
+    if not isinstance(pressure, Var) or not pressure.is_indexed():
         return False
     return all(isinstance(each.parent_block(), Stream) for each in pressure.values())
 

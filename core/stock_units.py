@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from idaes.core import ControlVolume0DBlock, EnergyBalanceType
+from idaes.core import EnergyBalanceType
 from idaes.models.unit_models.heat_exchanger import HeatExchangerData
 from idaes.models.unit_models.heater import HeaterData
 from idaes.models.unit_models.mixer import MixerData, MixingType
@@ -61,6 +61,8 @@ def _added(unit: Any, time: float) -> tuple[list[Expr] | None, Expr | None]:
         return None, None
     if isinstance(unit, HeaterData):
         return [unit.heat_duty[time]], None
+    if isinstance(unit, HeatExchangerData):  # which may have been given a loss
+        return [unit.hot_side.heat[time] + unit.cold_side.heat[time]], None
     if isinstance(unit, PressureChangerData):
         work = unit.control_volume.component("work")
         is_exact = config.thermodynamic_assumption in _EXACT
@@ -89,7 +91,7 @@ def _checks(unit: Any, ledger: Ledger) -> Iterator[Check]:
             )
 
 
-def _ends(volume: ControlVolume0DBlock, time: float) -> tuple[Any, Any]:
+def _ends(volume: Any, time: float) -> tuple[Any, Any]:
     return volume.properties_in[time], volume.properties_out[time]
 
 

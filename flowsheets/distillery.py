@@ -10,7 +10,7 @@ from typing import Any
 from pyomo.environ import log, units
 
 from ..core.algebra import smooth_max, smooth_min
-from ..core.audit import Check, advice, law, limit
+from ..core.audit import Check, advice, balance, law, limit
 from ..core.blocks import block_class, define
 from ..core.charts import Chart
 from ..core.errors import listing
@@ -184,6 +184,7 @@ class DistilleryData(DistillationColumnData):
         )
         yield from super().checks()
         yield from self._atmospheric_balances()
+        yield from self._energy_balances()
         yield from self._atmospheric_temperatures()
 
     def _atmospheric_balances(self) -> Iterator[Check]:
@@ -211,6 +212,9 @@ class DistilleryData(DistillationColumnData):
                 margin = share * feed + 1e-12 * FLOW - abs(product + stillage - feed)
                 yield check(margin, message, 3600 * feed, 3600 * (product + stillage))
 
+    def _energy_balances(self) -> Iterator[Check]:
+        """Of the atmospheric column, and of both columns from storage to delivery."""
+        names = ("feed", "product", "stillage")
         feed, product, stillage = (
             self._heat(
                 self._atmospheric(name), self.component(f"atmospheric_{name}_temperature"), phase
@@ -224,6 +228,13 @@ class DistilleryData(DistillationColumnData):
             "than leaves it, with no heat from its reboiler. Lower `atmospheric_feed_temperature`, "
             "or raise `atmospheric_reflux_flow`.",
             -reboiler / 1e3,
+        )
+        given, *made = map(self._atmospheric, names)
+        own, *own_made = map(self._own, (self.inlet, self.distillate, self.bottoms))
+        terms = [self._heat(each, self.storage_temperature) for each in (given, own)]
+        terms += [-self._heat(each, self.delivery_temperature) for each in (*made, *own_made)]
+        yield balance(
+            "overall energy", [*terms, reboiler, self.hot_utility, -self.cold_utility], "W"
         )
 
     def _atmospheric_temperatures(self) -> Iterator[Check]:

@@ -299,6 +299,19 @@ def test_a_pure_fluid_in_every_phase(case_of, example, data):
         try_pure_fluid(case_of, example, fluid, phase, data.draw(st.floats(0, 1)))
 
 
+def test_a_drum_passes_gas_below_its_triple_point(case_of):
+    case = case_of("Separator", 'f = "CarbonDioxide"', ">inlet liquid> vapour>")
+    result = run(case, {"inlet.flow": 1, "inlet.pressure": "1 bar", "inlet.temperature": 20})
+    assert (result["vapour.flow"], result["liquid.flow"]) == pytest.approx((1, 0))
+
+
+def test_there_is_no_quality_above_the_critical_pressure(case_of):
+    case = case_of("Valve", 'f = "CarbonDioxide"', ">inlet outlet>")
+    given = {"inlet.flow": 1, "inlet.pressure": "80 bar", "inlet.quality": 1}
+    with pytest.raises(InfeasibleError, match="above the critical"):
+        run(case, given | {"outlet.pressure": "40 bar"})
+
+
 SPIRIT = 'f = { type = "NRTL", components = ["Methanol", "Water"] }'
 QUALITIES = {"subcooled": -0.05, "boiling": 0, "wet": 0.4, "dry": 1, "superheated": 1.05}
 
@@ -338,18 +351,25 @@ def test_a_mixture_in_every_phase(case_of, phase, fraction, bar):
         judge(case_of(unit, SPIRIT, trial.ports), feed, trial, phase, tolerance=5e-3)
 
 
+def test_a_mixture_far_below_its_boiling_point_is_not_taken_for_frozen(case_of):
+    given = {"inlet.flow": 1, "inlet.pressure": "120 bar", "inlet.temperature": "275 K"}
+    given |= {"inlet.mass_fraction.Methanol": 0.1, "u.pressure_drop": 0}
+    result = run(case_of("Valve", SPIRIT, ">inlet outlet>"), given)
+    assert result.value("outlet.temperature", "K") == pytest.approx(275)
+
+
 @pytest.mark.parametrize(
-    ("fluid", "composition", "celsius"),
+    ("fluid", "composition"),
     [
-        ('f = { type = "AqueousSolution" }', {"inlet.solids": 0}, 90),
-        ('f = { type = "Solvent", solvent = "Water" }', {"inlet.inert_fraction": 0}, 90),
+        ('f = { type = "AqueousSolution" }', {"inlet.solids": 0}),
+        ('f = { type = "Solvent", solvent = "Water" }', {"inlet.inert_fraction": 0}),
     ],
 )
-def test_a_package_for_liquids_refuses_to_boil(case_of, fluid, composition, celsius):
+def test_a_package_for_liquids_refuses_to_boil(case_of, fluid, composition):
     def trial(unit, inlet, outlet, phase):
-        feed = {"inlet.flow": 1, "inlet.pressure": inlet, "inlet.temperature": celsius}
+        feed = {"inlet.flow": 1, "inlet.pressure": inlet, "inlet.temperature": 90}
         given = {"outlet.pressure": outlet} | ({"u.efficiency": 0.5} if unit == "Pump" else {})
-        density = PropsSI("D", "T", celsius + 273.15, "Q", 0, "Water")
+        density = PropsSI("D", "T", 363.15, "Q", 0, "Water")
         expected = {"u.power": 2e5 * (outlet - inlet) / density} if unit == "Pump" else {}
         case = case_of(unit, fluid, ">inlet outlet>")
         judge(case, feed | composition, Trial(given, lambda: expected, LIQUID, "boil"), phase, 5e-3)

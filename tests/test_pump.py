@@ -59,6 +59,14 @@ def test_one_metre_of_water(state, efficiency):
     assert audit_block(model) == []
 
 
+def test_ice_cold_water_does_not_freeze_on_its_isentrope():
+    model, unit = machine(Pump, "Water", 1e5, temperature=273.16)
+    unit.outlet.pressure.fix(200e5)
+    work = isentropic_work("Water", 1e5, 200e5, 273.16)
+    assert started(unit).power.value == pytest.approx(work / 0.8, rel=1e-5)
+    assert audit_block(model) == []
+
+
 def test_a_pump_better_than_the_isentrope_fails_the_audit():
     _, unit = machine(Pump, "CarbonDioxide", 80e5, temperature=305)
     unit.outlet.pressure.fix(250e5)

@@ -221,6 +221,7 @@ class CoolingTowerData(PlantData):
                 cold,
                 bulb,
             )
+            yield self.fill.accuracy_advice()
         yield advice(
             -least([-air, 5 - cold]),
             "ice may form where the air enters: it is at {:.3g} °C, and the water at {:.3g} °C.",

@@ -17,18 +17,19 @@ def temperature_heat_chart(plant: Any) -> Chart:
     solution: list[float] = []
     passed = 0.0
     for unit in plant.calandrias:
-        duty, heating, condensing, feed, boiling = evaluate(
+        duty, heating, condensing, feed, onset, boiling = evaluate(
             [
                 unit.duty / 1e3,
                 unit.heating_duty / 1e3,
                 unit.condensing_temperature - ZERO_CELSIUS,
                 unit.inlet_state.temperature - ZERO_CELSIUS,
+                unit.onset_temperature - ZERO_CELSIUS,
                 unit.outlet_state.temperature - ZERO_CELSIUS,
             ]
         )
         heat += [passed, passed + heating, passed + duty, nan]
         steam += [condensing] * 3 + [nan]
-        solution += [min(feed, boiling) if heating else boiling, boiling, boiling, nan]
+        solution += [min(feed, onset) if heating else onset, onset, boiling, nan]
         passed += duty
     return Chart(
         "Heating and boiling" + (", effect by effect" if len(plant.calandrias) > 1 else ""),

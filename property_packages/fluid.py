@@ -101,7 +101,8 @@ class Fluid:
         self.critical_temperature = state.T_critical()
         self.critical_density = state.rhomass_critical()
         self.critical_pressure = state.p_critical()
-        if data["EOS"][0]["pseudo_pure"]:  # its dew line may end just below the critical point
+        self.is_blend: bool = data["EOS"][0]["pseudo_pure"]
+        if self.is_blend:  # its dew line may end just below the critical point
             end = data["ANCILLARIES"]["pV"]["reducing_value"]
             self.critical_pressure = min(self.critical_pressure, end)
         self.lowest_temperature, self.highest_temperature = state.Tmin(), state.Tmax()

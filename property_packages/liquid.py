@@ -108,6 +108,9 @@ class Liquid:
         fit, _ = self._fits(temperature)
         return {key: fit(key) for key in ("density", "viscosity", "conductivity", "heat_capacity")}
 
+    def heat_capacity(self, temperature: Expr) -> Expr:
+        return self.properties(temperature)["heat_capacity"]
+
     def _saturation(self, temperature: Expr) -> dict[str, Expr]:
         fit, inside = self._fits(temperature)
         # Beyond the range these keep rising, so that a solver finds its way back.

@@ -121,7 +121,10 @@ class TestSubcooler(UnitHarness):
     def expected(self, unit):
         duty = 0.163 * (105.28e3 - 48.10e3)  # Rašić's enthalpies
         yield unit.heat_duty, duty
-        yield unit.area, duty / 500 * log(49.52 / 33) / (49.52 - 33)
+        temperatures = np.linspace(313.15, BOILING, 200)
+        enthalpies = ethanol("H", temperatures)
+        shares = (enthalpies - enthalpies[0]) / np.ptp(enthalpies)
+        yield unit.area, duty / 500 * np.trapezoid(1 / (temperatures - 280.15 - 5 * shares), shares)
 
 
 class TestLiquidRingPump(UnitHarness):

@@ -6,14 +6,15 @@ from math import pi
 from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Constraint, Var, log, units
 
-from ..core.algebra import log_mean, smooth_min
+from ..core.algebra import clip, log_mean, smooth_min
 from ..core.audit import Check, advice, law, limit
 from ..core.blocks import TEMPERATURE_DIFFERENCE, block_class, define, start_at
 from ..core.errors import InfeasibleError
-from ..core.formula import Expr
+from ..core.formula import Expr, shared
 from ..core.solver.translate import evaluate
 from ..property_packages.pure_fluid import CONDUCTIVITY, DENSITY, ENTHALPY, FLOW, VISCOSITY
 from .correlations import falling_film, film_condensation
+from .mean_difference import TAILING_SHARES, Profile, held, profile
 from .solution_unit import SolutionUnitData
 from .unit import power_variable, state_of
 
@@ -22,6 +23,9 @@ COEFFICIENT = units.W / units.m**2 / units.K
 TUBE_DATA = ("tube_diameter", "tube_wall", "tube_length", "wall_conductivity", "fouling_resistance")
 # K. The area grows without end as the lift vanishes, so an optimiser needs a floor.
 _LEAST_LIFT = 0.01
+# J/(kg K), of steam at low pressure. It only corrects for the rise of the boiling point.
+_VAPOUR_HEAT_CAPACITY = 1900.0
+_NO_STEAM = "the steam is all liquid, or above its critical pressure, so none condenses."
 _NO_LIFT = (
     "there is no temperature lift: the steam condenses at {:.4g} °C, and must be warmer than the "
     "solution, which boils at {:.4g} °C."
@@ -94,6 +98,7 @@ class CalandriaData(SolutionUnitData):
             expr=self.area == self.tubes * pi * self.tube_diameter * self.tube_length
         )
         self._add_falling_film()
+        self._add_boiling_curve()
         self._add_wall()
         self._add_zones()
 
@@ -101,6 +106,11 @@ class CalandriaData(SolutionUnitData):
     def condensing_temperature(self) -> Expr:
         """Superheat adds to the duty, but not to the driving force: the wall is wet."""
         return state_of(self.steam_inlet).temperature_dew
+
+    @property
+    def _steam_quality(self) -> Expr:
+        steam = state_of(self.steam_inlet)
+        return steam.if_subcritical(steam.quality, -1)
 
     @property
     def _bore(self) -> Expr:
@@ -135,13 +145,51 @@ class CalandriaData(SolutionUnitData):
         holdup = self.film_density * self.film_thickness * self.tube_length
         define(self, "residence_time", holdup / self.wetting_rate, units.s)
 
+    def _add_boiling_curve(self) -> None:
+        """The film boils at the point of its own solids, which thicken on the way down."""
+        outlet = self.outlet_state
+        onset, mean, self._least_lift = outlet.temperature, self.lift, self.lift / units.K
+        if self.config.heating_zone:
+            onset = onset - self._below_last(self.inlet_state.mass_frac_solids) * units.K
+            curve = self._boiling_profile(onset / units.K)
+            mean, self._least_lift = curve.mean * units.K, curve.least
+        define(self, "onset_temperature", onset, units.K, "At which the feed begins to boil")
+        define(self, "mean_lift", mean, TEMPERATURE_DIFFERENCE, "Of the boiling zone")
+
+    def _below_last(self, solids: Expr) -> Expr:
+        """How many K cooler than the product a film of these solids boils."""
+        return self.package.rise(self.outlet_state.liquid_solids) - self.package.rise(solids)
+
+    def _boiling_profile(self, onset: Expr) -> Profile:
+        """From the top down. It begins with what a hot feed flashes off."""
+        feed, outlet = self.inlet_state, self.outlet_state
+        solids, steam = feed.mass_frac_solids, outlet.enth_mass_vapour / ENTHALPY
+        at_onset = shared(self.package.liquid("enthalpy", onset, solids))
+        flash = clip((feed.enth_mass / ENTHALPY - at_onset) / (steam - at_onset), 0, 0.5)
+        (flashed,) = held(self, "flashed", [flash])
+        vapours = [shared(flashed + at * (outlet.vapor_frac - flashed)) for at in TAILING_SHARES]
+        thickened = [shared(solids / (1 - each)) for each in vapours]
+        below = held(self, "below_last", [self._below_last(each) for each in thickened])
+        enthalpies = [
+            (1 - vapour) * self.package.liquid("enthalpy", outlet.temperature / units.K - gap, left)
+            + vapour * (steam - _VAPOUR_HEAT_CAPACITY * gap)
+            for vapour, left, gap in zip(vapours, thickened, below, strict=True)
+        ]
+        enthalpies = held(self, "boiling_enthalpies", enthalpies)
+        # One J/kg more keeps the shares defined when nothing boils off.
+        shares = [
+            shared((each - enthalpies[0] + at) / (enthalpies[-1] - enthalpies[0] + 1))
+            for each, at in zip(enthalpies, TAILING_SHARES, strict=True)
+        ]
+        return profile(self, "boiling", shares, [self.lift / units.K + each for each in below])
+
     def _add_wall(self) -> None:
         """The condensate film, the wall and the deposit, at the boiling zone's heat flux."""
         steam, water = state_of(self.steam_inlet), self.water.fluid
         line = water.saturation.lines(steam.dome_position)
         transport = water.saturated_transport(steam.dome_position)
         heat_capacity = water.saturated_heat_capacity(steam.dome_position)["isobaric_bubble"]
-        drop = self.condensate_share * self.lift / units.K
+        drop = self.condensate_share * self.mean_lift / units.K
         # Rohsenow's allowance for the subcooling of the film.
         latent_heat = line["enthalpy_dew"] - line["enthalpy_bubble"] + 0.68 * heat_capacity * drop
         coefficient = film_condensation.vertical_wall(
@@ -173,7 +221,7 @@ class CalandriaData(SolutionUnitData):
 
     def _add_zones(self) -> None:
         """A cold feed is first heated, at a larger difference. A hot one flashes as it enters."""
-        feed, boiling = self.inlet_state, self.outlet_state.temperature
+        feed, boiling = self.inlet_state, self.onset_temperature
         heat: Expr = 0 * units.W
         area: Expr = 0 * units.m**2
         if self.config.heating_zone:
@@ -183,19 +231,24 @@ class CalandriaData(SolutionUnitData):
                 for each in (boiling, start)
             )
             heat = feed.flow_mass * (hot - cold)
-            difference = log_mean(self.lift, self.lift + boiling - start)
+            # The floor only keeps the logarithm defined, so that the audit can name the cross.
+            lift = self.lift + self.outlet_state.temperature - boiling
+            lift = clip(lift / units.K, 1e-9, 1e6) * units.K
+            difference = log_mean(lift, lift + boiling - start)
             area = heat / (self.overall_coefficient * difference)
         define(self, "heating_duty", heat, units.W)
         define(self, "heating_area", area, units.m**2)
         self.boiling_zone = Constraint(
             expr=self.duty - self.heating_duty
-            == self.overall_coefficient * (self.area - self.heating_area) * self.lift
+            == self.overall_coefficient * (self.area - self.heating_area) * self.mean_lift
         )
 
     def estimate(self) -> None:
         feed, outlet, steam = self.inlet_state, self.outlet_state, state_of(self.steam_inlet)
         feed.estimate()
         steam.estimate()
+        if evaluate([self._steam_quality])[0] <= 0:
+            raise InfeasibleError(f"In `{self.local_name}`, {_NO_STEAM}")
         condensate = state_of(self.condensate)
         condensate.estimate(*evaluate([steam.flow_mass, steam.pressure, steam.enth_mass_bubble]))
         start_at(self.duty, steam.flow_mass * (steam.enth_mass - condensate.enth_mass))
@@ -222,7 +275,7 @@ class CalandriaData(SolutionUnitData):
         start_at(self.condensate_share, 0.2)
         if not self.config.given_coefficient:
             start_at(self.clean_coefficient, 1500.0)
-        tube_area, lift = evaluate([pi * self.tube_diameter * self.tube_length, self.lift])
+        tube_area, lift = evaluate([pi * self.tube_diameter * self.tube_length, self.mean_lift])
         for _ in range(3):  # the coefficient depends, weakly, on the number of tubes
             coefficient, heat, area = evaluate(
                 [self.overall_coefficient, self.heating_duty, self.heating_area]
@@ -237,6 +290,7 @@ class CalandriaData(SolutionUnitData):
 
     def checks(self) -> Iterator[Check]:
         outlet = self.outlet_state
+        yield limit("the steam condenses", self._steam_quality, _NO_STEAM)
         yield limit(
             "the steam is warmer than the solution",
             (self.condensing_temperature - outlet.temperature) / units.K - _LEAST_LIFT,
@@ -248,6 +302,12 @@ class CalandriaData(SolutionUnitData):
             "some water boils off",
             outlet.vapor_frac,
             "the solution gets too little heat to reach its boiling point.",
+        )
+        yield law(
+            self._least_lift - _LEAST_LIFT / 2,
+            "the solution's boiling point is highest before it leaves the tubes, and there the "
+            "steam is {:.3g} K too cold to boil it.",
+            _LEAST_LIFT - self._least_lift,
         )
         yield limit("the tubes have a bore", self._bore / units.m, "the walls fill the tubes.")
         yield law(

@@ -5,10 +5,11 @@ from typing import Any
 
 from idaes.core.util.config import is_physical_parameter_block
 from pyomo.common.config import ConfigValue
-from pyomo.environ import Constraint
+from pyomo.environ import Constraint, units
 
 from ..core.audit import Check, advice, limit
 from ..core.blocks import block_class, start_at
+from ..core.errors import InfeasibleError
 from ..core.formula import Expr
 from ..core.solver.translate import evaluate
 from ..property_packages.liquid import Liquid, load_liquid
@@ -16,6 +17,7 @@ from .condenser_bundle import CondenserBundleData
 
 # Of the pressure. Near it a nozzle reaches the speed of sound.
 _CHOKING_LOSS = 0.3
+_NO_VAPOUR = "the inlet is all liquid, so there is nothing to condense."
 
 
 class CondenserData(CondenserBundleData):
@@ -41,12 +43,14 @@ class CondenserData(CondenserBundleData):
 
     def add_process(self) -> None:
         vapour, liquid = self.add_inlet("inlet"), self.add_outlet("outlet")
+        glide = (liquid.temperature_dew - liquid.temperature_bubble) / units.K
         self.serve(
             vapour.flow_mass * (vapour.enth_mass - liquid.enth_mass),
             liquid.temperature_bubble,
             vapour.enth_mass - liquid.enth_mass,
             vapour.dens_mass,
             self.condensate.properties,
+            glide * vapour.vapor_frac if vapour.fluid.is_blend else None,
         )
         self.mass_balance = Constraint(expr=liquid.flow_mass == vapour.flow_mass)
         self.momentum_balance = Constraint(
@@ -57,6 +61,8 @@ class CondenserData(CondenserBundleData):
     def estimate_process(self, loss: float) -> None:
         vapour = self.inlet_state
         vapour.estimate()
+        if vapour.fluid.has_dome(vapour.pressure.value) and evaluate([vapour.quality])[0] <= 0:
+            raise InfeasibleError(f"In `{self.local_name}`, {_NO_VAPOUR}")
         liquid = self.outlet_state
         start_at(liquid.pressure, vapour.pressure.value - loss)
         liquid.estimate(vapour.flow_mass.value, enthalpy=evaluate([liquid.enth_mass_bubble])[0])
@@ -85,6 +91,7 @@ class CondenserData(CondenserBundleData):
             f"{liquid.highest_pressure / 1e5:.4g} bar.",
             pressure / 1e5,
         )
+        yield limit("vapour enters", self.heat_duty / units.W, _NO_VAPOUR)
         yield limit(
             "the vapour nozzle does not choke",
             _CHOKING_LOSS - self.vapour_pressure_drop / pressure,

@@ -1,6 +1,6 @@
 """A horizontal shell-and-tube condenser: a liquid coolant in the tubes, vapour around them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import pi
 from typing import Any
 
@@ -25,7 +25,9 @@ from .condensing_wall import (
 )
 from .correlations import film_condensation, shell_losses, tube_flow
 from .correlations.shell_losses import circle, velocity_head
+from .mean_difference import SHARES, TOLERANCE, profile
 from .unit import state_of
+from .water_cooled import coolant_curve
 
 SPEED = METRE / units.s
 NOZZLE_SPEEDS = {"coolant": 1.0, "vapour": 10.0, "condensate": 1.0}
@@ -138,21 +140,35 @@ class CondenserBundleData(CondensingWallData):
         latent_heat: Expr,
         vapour_density: Expr,
         liquid: LiquidProperties,
+        glide: Expr | None = None,
+        falls: Sequence[tuple[Expr, Expr]] = (),
     ) -> None:
         """Call it once. The first four carry units. `vapour_pressure_drop` is then that of the
-        shell's nozzles, for the caller to use or only to report."""
+        shell's nozzles, for the caller to use or only to report.
+
+        A mixture's vapour arrives `glide` kelvin above `temperature`, which is not counted on.
+        `falls` are points of a curve that sinks below it: a share of the duty, and the kelvin.
+        """
+        self._glide = glide
         self._duty = [duty]
         self.duty_served = Constraint(expr=self.heat_duty == duty)
         hot = define(self, "condensing_temperature", temperature, units.K)
         latent_heat = define(self, "latent_heat", latent_heat, ENTHALPY)
         vapour_density = define(self, "vapour_density", vapour_density, DENSITY)
-        cold, warm = self.coolant
+        warm = self.coolant[1]
         # A logarithm, since a slow coolant nears the vapour's temperature exponentially.
         self.log_approach = Var(initialize=3.0)
         self.outlet_approach = Constraint(
             expr=exp(self.log_approach) * units.K == hot - warm.temperature
         )
-        mean = log_mean_of_exponentials(log((hot - cold.temperature) / units.K), self.log_approach)
+        coolant, doubt = coolant_curve(self)
+        points = falls or [(share, 0.0) for share in SHARES]
+        differences = [
+            exp(self.log_approach) - fall - coolant.change * coolant.progress(share)
+            for share, fall in points
+        ]
+        shares = [share for share, _ in points]
+        self._profile = profile(self, "local", shares, differences, doubt, self.log_approach)
         outer, film = self.tube_diameter, self.add_film(hot, liquid)
         one_tube = film_condensation.horizontal_tube(
             self.film_difference / units.K,
@@ -165,7 +181,7 @@ class CondenserBundleData(CondensingWallData):
         self.add_heat_transfer(
             one_tube * film_condensation.bundle_factor(self.rows),
             lambda: wall + outer / (self.bore * self.coolant_coefficient),
-            mean * units.K,
+            self._profile.mean * units.K,
             self.tubes * pi * outer * self.tube_length,
         )
         self._add_shell_side(self.heat_duty / latent_heat, liquid(hot / units.K)["density"])
@@ -249,6 +265,9 @@ class CondenserBundleData(CondensingWallData):
         )
         yield limit("the coolant stays liquid", -warm.quality, "the coolant would not be liquid.")
         yield from super().checks()
+        yield from self._profile.checks("the coolant would be warmer than the vapour")
+        if self._glide is not None:
+            yield self._glide_advice(self._glide)
         yield advice(
             EROSION_SPEED - self.coolant_speed / SPEED,
             f"the coolant flows at {{:.3g}} m/s; above {EROSION_SPEED:g} m/s it erodes tubes.",
@@ -259,6 +278,21 @@ class CondenserBundleData(CondensingWallData):
             "the coolant is not fully turbulent (Reynolds number {:,.0f}), so its coefficient is "
             "low and uncertain.",
             self.reynolds,
+        )
+
+    def _glide_advice(self, glide: Expr) -> Check:
+        """How much of a glide the passes of a bundle can use depends on the shell's baffles."""
+        cold_end = log((self.condensing_temperature - self.coolant[0].temperature) / units.K)
+        mixed, counterflow = (
+            log_mean_of_exponentials(cold_end, warm_end)
+            for warm_end in (self.log_approach, log(exp(self.log_approach) + abs(glide)))
+        )
+        return advice(
+            TOLERANCE - (counterflow / mixed - 1),
+            "the vapour condenses over a glide of {:.3g} K, and is all taken to be at its "
+            "coldest. In pure counterflow the area would be about {:.0%} less.",
+            glide,
+            1 - mixed / counterflow,
         )
 
 

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Constraint, Var, exp, log, units
 
+from ..core.algebra import clip, least, log_mean
 from ..core.audit import Check, advice, limit
 from ..core.blocks import TEMPERATURE_DIFFERENCE, define, start_at
 from ..core.errors import InfeasibleError
@@ -20,6 +21,7 @@ METRE = units.m
 FILM = CONDUCTIVITY / METRE
 # From a temperature in K to `density`, `viscosity` and `conductivity`: plain numbers, in SI.
 LiquidProperties: TypeAlias = Callable[[Expr], Mapping[str, Expr]]
+_SUPERCRITICAL = "the steam is above its critical pressure, so it cannot condense."
 
 
 def celsius(temperature: Expr) -> Expr:
@@ -140,6 +142,22 @@ class SteamHeatedData(CondensingWallData):
     def steam(self) -> Any:
         return state_of(self.steam_inlet)
 
+    def difference_to(self, boiling_temperature: Expr) -> Expr:
+        """The mean. Superheat leaves a wet wall at the dew point; a blend glides down from it."""
+        steam = self.steam
+        if not steam.fluid.is_blend:
+            return self.steam_temperature - boiling_temperature
+        # The floor only keeps the logarithm defined, so that the audit can name the cross.
+        first, last = (
+            clip((each - boiling_temperature) / units.K, 1e-6, 1e6)
+            for each in (
+                least([steam.temperature, steam.temperature_dew]),
+                steam.temperature_bubble,
+            )
+        )
+        gliding = 1 / clip(steam.quality, 1, 1e6)
+        return units.K / (gliding / log_mean(first, last) + (1 - gliding) / first)
+
     def vertical_film(self, height: Expr) -> Expr:
         """Nusselt's coefficient of the steam, without units."""
         steam = self.steam
@@ -157,7 +175,9 @@ class SteamHeatedData(CondensingWallData):
     def estimate_steam(self, boiling_temperature: Expr) -> None:
         steam = self.steam
         steam.estimate()
-        hot, cold = evaluate(map(celsius, (self.steam_temperature, boiling_temperature)))
+        if steam.pressure.value > steam.fluid.saturation.highest_pressure:
+            raise InfeasibleError(f"In `{self.local_name}`, {_SUPERCRITICAL}")
+        hot, cold = evaluate(map(celsius, (steam.temperature_bubble, boiling_temperature)))
         if hot <= cold:
             raise InfeasibleError(
                 f"The steam condenses at {hot:.4g} °C, no hotter than the liquid that it must "
@@ -173,12 +193,21 @@ class SteamHeatedData(CondensingWallData):
 
     def steam_checks(self, boiling_temperature: Expr, width: Expr) -> Iterator[Check]:
         """`width` is that of all the wall, across the flow of the film."""
+        steam, liquid = self.steam, load_liquid(self.steam.fluid.name)
+        highest = steam.fluid.saturation.highest_pressure * units.Pa
+        yield limit("the steam can condense", 1 - steam.pressure / highest, _SUPERCRITICAL)
+        yield limit("the steam holds vapour", steam.quality, "the steam is all liquid.")
         yield limit(
             "the steam is hotter than the boiling liquid",
-            (self.steam_temperature - boiling_temperature) / units.K,
+            (steam.temperature_bubble - boiling_temperature) / units.K,
             "the steam condenses at {:.4g} °C, no hotter than the boiling liquid, at {:.4g} °C.",
-            celsius(self.steam_temperature),
+            celsius(steam.temperature_bubble),
             celsius(boiling_temperature),
+        )
+        yield advice(
+            liquid.highest_temperature
+            - (self.steam_temperature - self.film_difference / 2) / units.K,
+            "the steam is so near its critical point that its film's coefficient is only rough.",
         )
         reynolds = film_condensation.film_reynolds(
             self.steam.flow_mass / FLOW / (width / METRE), self.film_viscosity

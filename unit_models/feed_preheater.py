@@ -1,20 +1,25 @@
 """Recovers the heat of an evaporator's product and condensate for its feed."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from pyomo.environ import Constraint, Var, units
 
-from ..core.algebra import log_mean, smooth_min
+from ..core.algebra import smooth_min
 from ..core.audit import Check, limit
 from ..core.blocks import block_class, define, start_at
-from ..core.formula import Expr
+from ..core.formula import Expr, shared
 from ..core.solver.translate import evaluate
+from ..property_packages.liquid import load_liquid
+from ..property_packages.pure_fluid import ENTROPY
 from .calandria import COEFFICIENT
+from .mean_difference import SHARES, HeatingCurve, Profile, profile
 from .solution_unit import SolutionUnitData
 from .unit import power_variable, state_of
 
 _HOT_STREAMS = ("product", "condensate")
+# Over less than this, a mean heat capacity gives way to that at the inlet.
+_SHORTEST_RANGE = 1e-3 * units.K
 
 
 class FeedPreheaterData(SolutionUnitData):
@@ -59,7 +64,9 @@ class FeedPreheaterData(SolutionUnitData):
         self.hot_outlet_temperature = Constraint(
             _HOT_STREAMS, rule=lambda _, name: self._ends(name)[1].temperature == self._cooled(name)
         )
-        self._area = hot * cooling / (self.coefficient * log_mean(1 - cooling, 1 - cooling * ratio))
+        self._profiles = {name: self._differences(name) for name in _HOT_STREAMS}
+        conductances = (self._capacity(name) / each.mean for name, each in self._profiles.items())
+        self._area = cooling * sum(conductances) / self.coefficient
         self.heat_transfer = Constraint(expr=self.area == self._area)
 
     def _ends(self, name: str) -> tuple[Any, Any]:
@@ -71,7 +78,39 @@ class FeedPreheaterData(SolutionUnitData):
 
     def _capacity(self, name: str) -> Expr:
         inlet, outlet = self._ends(name)
-        return inlet.flow_mass * (inlet.cp_mass + outlet.cp_mass) / 2
+        change, heat = outlet.temperature - inlet.temperature, outlet.enth_mass - inlet.enth_mass
+        at_inlet = self._heat_capacity(name)(inlet.temperature / units.K) * ENTROPY
+        mean = (heat * change + at_inlet * _SHORTEST_RANGE**2) / (change**2 + _SHORTEST_RANGE**2)
+        return inlet.flow_mass * mean
+
+    def _heat_capacity(self, name: str) -> Callable[[Expr], Expr]:
+        if name == "condensate":
+            return load_liquid("Water").heat_capacity
+        solids = self._ends(name)[0].mass_frac_solids
+        return lambda temperature: self.package.liquid("heat_capacity", temperature, solids)
+
+    def _differences(self, name: str) -> Profile:
+        """Along a section from its cold end, as shares of the difference between its inlets."""
+        feed, excess = state_of(self.feed_inlet), shared(self._excess(name) / units.K)
+        first = feed.temperature / units.K
+        hot = HeatingCurve(
+            self,
+            name,
+            first + (1 - self.cooling) * excess,
+            first + excess,
+            self._heat_capacity(name),
+        )
+        last = first + self.cooling * self.capacity_ratio * excess
+        cold = HeatingCurve(self, f"feed_beside_{name}", first, last, self._heat_capacity("feed"))
+        capacity = feed.flow_mass * cold.mean_heat_capacity * ENTROPY
+        warming = shared(self.cooling * self.hot_capacity / capacity)
+        differences = [
+            1 - self.cooling * (1 - hot.progress(at)) - warming * cold.progress(at) for at in SHARES
+        ]
+        # The condensate's curve is the saturated liquid's, whatever its pressure.
+        assumed = self._ends(name)[0].flow_mass * hot.mean_heat_capacity * ENTROPY
+        doubt = abs(self._capacity(name) / assumed - 1) * self.cooling / 4
+        return profile(self, name, SHARES, differences, doubt)
 
     def _excess(self, name: str) -> Expr:
         return self._ends(name)[0].temperature - state_of(self.feed_inlet).temperature
@@ -89,7 +128,8 @@ class FeedPreheaterData(SolutionUnitData):
             start_at(self.effectiveness, transfer_units / (1 + transfer_units))
         for name in _HOT_STREAMS:
             inlet, outlet = self._ends(name)
-            drop, heat_capacity = evaluate([inlet.temperature - self._cooled(name), inlet.cp_mass])
+            heat_capacity = self._heat_capacity(name)(inlet.temperature / units.K)
+            drop, heat_capacity = evaluate([inlet.temperature - self._cooled(name), heat_capacity])
             outlet.estimate(enthalpy=inlet.enth_mass.value - 0.99 * heat_capacity * max(drop, 0))
         start_at(self.duty, -sum(map(self._gain, _HOT_STREAMS)))
         feed, heated = self._ends("feed")
@@ -109,6 +149,9 @@ class FeedPreheaterData(SolutionUnitData):
             -state_of(self.condensate_inlet).quality,
             "the condensate holds steam, and this exchanger is for liquids.",
         )
+        for name, each in self._profiles.items():
+            cross = f"the feed would grow warmer than the {name}"
+            yield from each.checks(cross, self._excess(name) / units.K)
         yield from super().checks()
 
 

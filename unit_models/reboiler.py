@@ -68,7 +68,7 @@ class ReboilerData(SteamHeatedData):
         self.add_heat_transfer(
             self.vertical_film(self.tube_length),
             resistance,
-            self.steam_temperature - self.boiling_temperature,
+            self.difference_to(self.boiling_temperature),
             self.tubes * pi * outer * self.tube_length,
         )
 

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 from pyomo.environ import Constraint, Var, units
 
-from ..core.algebra import clip, least, log_mean
+from ..core.algebra import least
 from ..core.audit import Check, advice, limit
 from ..core.blocks import TEMPERATURE_DIFFERENCE, block_class, define, start_at
 from ..core.formula import Expr
+from ..property_packages.pure_fluid import ENTHALPY, ENTROPY
 from .condensing_wall import FILM, celsius
-from .water_cooled import WaterCooledData
+from .mean_difference import SHARES, HeatingCurve, Profile, profile
+from .water_cooled import WaterCooledData, coolant_curve
 
 
 class SubcoolerData(WaterCooledData):
@@ -22,9 +24,8 @@ class SubcoolerData(WaterCooledData):
         self.target_temperature = Var(initialize=300.0, units=units.K)
         self.overall_coefficient = Var(initialize=500.0, units=FILM)
         self.area = Var(initialize=1.0, units=units.m**2)
-        # The floor only keeps the logarithm defined, so that the audit can name the cross.
-        ends = (clip(each, 1e-6, 1e6) for each in self._approaches())
-        define(self, "mean_difference", log_mean(*ends) * units.K, TEMPERATURE_DIFFERENCE)
+        self._profile = self._differences()
+        define(self, "mean_difference", self._profile.mean * units.K, TEMPERATURE_DIFFERENCE)
 
         self.mass_balance = Constraint(expr=outlet.flow_mass == inlet.flow_mass)
         self.same_composition = Constraint(expr=outlet.inert_fraction == inlet.inert_fraction)
@@ -41,6 +42,24 @@ class SubcoolerData(WaterCooledData):
             (self.inlet_state.temperature - warm.temperature) / units.K,
             (self.outlet_state.temperature - cold.temperature) / units.K,
         )
+
+    def _differences(self) -> Profile:
+        inlet, solids = self.inlet_state, self.inlet_state.inert_fraction
+
+        def heat_capacity(temperature: Expr) -> Expr:
+            own = self.package.liquid.heat_capacity(temperature)
+            return (1 - solids) * own + solids * self.package.solids_heat_capacity / ENTROPY
+
+        ends = inlet.temperature / units.K, self.outlet_state.temperature / units.K
+        liquid = HeatingCurve(self, "liquid", *ends, heat_capacity)
+        coolant, doubt = coolant_curve(self)
+        doubt += liquid.doubt((self.outlet_state.enth_mass - inlet.enth_mass) / ENTHALPY)
+        warm_end = self._approaches()[0]
+        differences = [
+            warm_end + liquid.change * liquid.progress(at) - coolant.change * coolant.progress(at)
+            for at in SHARES
+        ]
+        return profile(self, "local", SHARES, differences, doubt)
 
     def _leaving_temperature(self) -> Expr:
         return least([self.target_temperature, self.inlet_state.temperature])
@@ -70,6 +89,7 @@ class SubcoolerData(WaterCooledData):
                 f"the coolant would be no colder than the liquid at the {end} end.",
             )
         yield from super().checks()
+        yield from self._profile.checks("the coolant would be warmer than the liquid")
         yield advice(
             self.inlet_state.temperature - self.target_temperature,
             "the liquid arrives at {:.3g} °C, below its target of {:.3g} °C, and is not cooled.",

@@ -15,18 +15,24 @@ from pyomo.environ import Constraint, Expression, Var, sqrt, units
 
 from ..core.audit import Check, advice, law, limit
 from ..core.blocks import block_class, define, start_at
+from ..core.errors import InfeasibleError
 from ..core.formula import Expr, Formula
+from ..core.phases import liquid_margin
 from ..core.solver.translate import evaluate
 from ..property_packages import humid_air
 from ..property_packages.humid_air import TRIPLE_POINT, ZERO_CELSIUS
 from ..property_packages.pure_fluid import ENTHALPY
 from .collocation import collocation, weighted
 from .correlations.wet_fill import fill_characteristic, lewis_factor
+from .mean_difference import TOLERANCE
 from .tower_diagram import MOST_STEAM, TowerDiagram
 from .unit import UnitData, state_of
 
 # The highest terms of the water's profile, as a share of its range, that still count as resolved.
 _UNRESOLVED = 1e-3
+# Of saturated air's enthalpy: how far that of `humid_air` may be from the real mixture's.
+_ENTHALPY_DOUBT = 1e-3
+_STEAM = "the hot water holds steam, and a fill takes only liquid."
 
 
 def _poppe_fluxes(
@@ -143,11 +149,11 @@ class TowerFillData(UnitData):
         water, entering = self._water_enthalpy, self.air_inlet_state.enth_mass_dry
         line = [entering + self.water_air_ratio * (each - water[0]) for each in water]
         self.air_enthalpy = Expression(range(len(line)), initialize=dict(enumerate(line)))
-        forces = [
+        self._forces = [
             surface["enthalpy"] * ENTHALPY - air
             for surface, air in zip(self._surface, line, strict=True)
         ]
-        self._integrate("heat_transfer", water, forces, ENTHALPY)
+        self._integrate("heat_transfer", water, self._forces, ENTHALPY)
         leaving = self.air_outlet_state
         saturated = humid_air.saturated_humidity(leaving.saturated_fraction)
         self.exit_humidity = Constraint(expr=leaving.humidity_ratio == saturated)
@@ -179,6 +185,9 @@ class TowerFillData(UnitData):
         )
         heat = [ratio[at] * fluxes[at]["heat"] * ENTHALPY for at in points]
         self._integrate("heat_transfer", air, heat, ENTHALPY)
+        self._forces = [
+            fluxes[at]["heat"] * ENTHALPY - fluxes[at]["water"] * water[at] for at in points
+        ]
 
         @self.Constraint(points[1:])
         def operating_line(_: Any, at: int) -> Expr:
@@ -194,6 +203,8 @@ class TowerFillData(UnitData):
         water_in, water_out = self.inlet_state, self.outlet_state
         air_in, air_out = self.air_inlet_state, self.air_outlet_state
         hot = water_in.estimate().temperature
+        if evaluate([liquid_margin(water_in)])[0] < 0:
+            raise InfeasibleError(f"In `{self.local_name}`, {_STEAM}")
         air_in.estimate()
         diagram, pressure = self.diagram(), air_in.pressure.value
         water_flow, air_flow = water_in.flow_mass.value, air_in.flow_mass_dry.value
@@ -233,11 +244,27 @@ class TowerFillData(UnitData):
             air_out.pressure, max(pressure - evaluate([self._pressure_drop()])[0], pressure / 2)
         )
 
+    def accuracy_advice(self) -> Check:
+        """For a Merkel number that is a result. Near a pinch it magnifies any error of the air's
+        properties, while the water's temperatures in a rated fill hardly feel one."""
+        doubts = [
+            _ENTHALPY_DOUBT * surface["enthalpy"] / (abs(force / ENTHALPY) + 1e-9)
+            for surface, force in zip(self._surface, self._forces, strict=True)
+        ]
+        error = weighted(collocation(self.config.segments).integrals[-1], doubts)
+        return advice(
+            TOLERANCE - error,
+            "the Merkel number is uncertain by up to {:.1%}, since air and water come so close to "
+            "equilibrium. More air, or a wider approach, makes it surer.",
+            error,
+        )
+
     def checks(self) -> Iterator[Check]:
         hot, cold = (
             state.temperature / units.K - ZERO_CELSIUS
             for state in (self.inlet_state, self.outlet_state)
         )
+        yield limit("the hot water is liquid", liquid_margin(self.inlet_state), _STEAM)
         yield limit(
             "the water does not freeze",
             cold - (TRIPLE_POINT - ZERO_CELSIUS),
@@ -273,6 +300,8 @@ class TowerFillData(UnitData):
                 "of {:.4g}: air and water are close to equilibrium in most of the fill.",
                 self.merkel_number,
             )
+        if self.outlet_state.temperature.fixed:
+            yield self.accuracy_advice()
         if self.config.method == "merkel":
             air = self.air_outlet_state.temperature / units.K - ZERO_CELSIUS
             yield advice(

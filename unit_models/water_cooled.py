@@ -5,12 +5,23 @@ from typing import Any
 
 from idaes.core.util.config import is_physical_parameter_block
 from pyomo.common.config import ConfigValue
-from pyomo.environ import Constraint
+from pyomo.environ import Constraint, units
 
 from ..core.audit import Check, limit
 from ..core.blocks import start_at
 from ..core.formula import Expr
+from ..property_packages.liquid import load_liquid
+from ..property_packages.pure_fluid import ENTHALPY
+from .mean_difference import HeatingCurve
 from .unit import UnitData, power_variable, state_of
+
+
+def coolant_curve(unit: Any) -> tuple[HeatingCurve, Expr]:
+    """From the warm end, and its doubt: it is the saturated liquid's, whatever the pressure."""
+    cold, warm = unit.coolant
+    ends = warm.temperature / units.K, cold.temperature / units.K
+    curve = HeatingCurve(unit, "coolant", *ends, load_liquid(cold.fluid.name).heat_capacity)
+    return curve, curve.doubt((cold.enth_mass - warm.enth_mass) / ENTHALPY)
 
 
 class WaterCooledData(UnitData):

@@ -32,6 +32,7 @@ def define(block: Any, name: str, expression: Expr, units: Any = None, doc: str 
     constraint = Constraint(expr=variable == expression)
     block.add_component(f"{name}_definition", constraint)
     variable.definition, variable.defined_as = constraint, expression
+    variable.defining_relation = constraint.expr
     constraint.defines = variable
     return variable
 

@@ -17,6 +17,7 @@ from ..core.blocks import refresh_definitions, start_at
 from ..core.formula import Expr
 from ..core.initializer import Initializer
 from ..core.phases import Stream
+from .isobar import IsobarPoint, PhaseBoundary
 
 SI_UNITS = {
     "time": units.s,
@@ -79,6 +80,14 @@ class MassStateData(Stream, StateBlockData):
     def density_of_liquid(self) -> Expr:
         """Of a stream that is liquid but for a trace of vapour, which is left out."""
         return self.dens_mass
+
+    def isobar_point(self) -> IsobarPoint:
+        """Where the state lies on its curve of temperature against enthalpy."""
+        return IsobarPoint(self.enth_mass / (units.J / units.kg), self.temperature / units.K)
+
+    def phase_boundaries(self) -> list[PhaseBoundary]:
+        """The corners of that curve, from the coldest."""
+        return []
 
     def get_material_flow_terms(self, phase: str, component: str) -> Expr:
         return self.component_flows()[component]

@@ -1,13 +1,13 @@
 """The IDAES property package for any CoolProp fluid, in whichever phase the solution needs."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from math import nan
 from typing import Any
 
 from idaes.core import Component, Phase
 from pyomo.common.config import ConfigValue
-from pyomo.environ import Constraint, Expression, Param, Var, units
+from pyomo.environ import Constraint, Expression, Param, Var, log, units
 
 from ..core.algebra import clip, least, select
 from ..core.audit import Check, advice, law
@@ -18,6 +18,8 @@ from ..core.solver.states import StateEquations
 from ..core.solver.translate import evaluate
 from .base import SI_UNITS, MassStateData, PackageData, States
 from .fluid import Flash, Fluid, load_fluid
+from .isobar import Caloric, IsobarPoint, PhaseBoundary, dome_boundaries
+from .saturation import SIDES
 
 FLOW = units.kg / units.s
 ENTHALPY = units.J / units.kg
@@ -136,6 +138,13 @@ class PureFluidStateData(MassStateData):
             )
             == 0
         )
+        self._equations = StateEquations(
+            fluid,
+            given=(self.pressure, self.enth_mass),
+            derived=(self.temperature, self.dens_mass),
+            constraints=(self.thermal_equation, self.mechanical_equation),
+            as_written=(self.thermal_equation.expr, self.mechanical_equation.expr),
+        )
         entropy = self._by_phase(lever("entropy", dryness), one_phase["entropy"])
         define(self, "entr_mass", entropy * ENTROPY, ENTROPY)
 
@@ -212,13 +221,33 @@ class PureFluidStateData(MassStateData):
             otherwise, self._if_dense_up_to(_WARMEST_DENSE, value, otherwise)
         )
 
-    def state_equations(self) -> StateEquations:
-        return StateEquations(
-            self.fluid,
-            given=(self.pressure, self.enth_mass),
-            derived=(self.temperature, self.dens_mass),
-            constraints=(self.thermal_equation, self.mechanical_equation),
+    def isobar_point(self) -> IsobarPoint:
+        pressure, enthalpy, temperature, density = self._numbers
+        heat_capacity, entropy = self.cp_mass / ENTROPY, self.entr_mass / ENTROPY
+        caloric = Caloric(heat_capacity, entropy, pressure / (density * temperature), log(pressure))
+        return IsobarPoint(enthalpy, temperature, caloric)
+
+    def phase_boundaries(self) -> list[PhaseBoundary]:
+        pressure = self._numbers[0]
+        points = [partial(self._saturated_point, side) for side in SIDES]
+        reach = self.fluid.saturation.highest_pressure - pressure
+        return dome_boundaries(self.quality, [(pressure,)] * 2, points, reach)
+
+    def _saturated_point(self, side: str, pressure: Expr) -> IsobarPoint:
+        position = self.fluid.saturation.position(pressure)
+        line = {
+            **self.fluid.saturation.lines(position),
+            **self.fluid.saturated_heat_capacity(position),
+        }
+        enthalpy, temperature, density, entropy, heat_capacity = (
+            line[f"{name}_{side}"]
+            for name in ("enthalpy", "temperature", "density", "entropy", "isobaric")
         )
+        caloric = Caloric(heat_capacity, entropy, pressure / (density * temperature), log(pressure))
+        return IsobarPoint(enthalpy, temperature, caloric)
+
+    def state_equations(self) -> StateEquations:
+        return self._equations
 
     def fix_state(self) -> None:
         self.flow_mass.fix()

@@ -7,9 +7,10 @@ import numpy as np
 from pyomo.core import Var
 
 from ..core.audit import Kind
-from ..core.errors import ConvergenceError, SolveError, listing
+from ..core.errors import ConvergenceError, InputError, SolveError, SpecificationError, listing
 from ..core.solver.compiled import Point
-from .model_view import ModelView
+from ..core.solver.singular import Dependence
+from .model_view import ModelView, some
 
 if TYPE_CHECKING:
     from .simulation import Simulation
@@ -47,16 +48,16 @@ class ColdStart:
 
     def roots(self, values: dict[str, float]) -> Iterator[Point]:
         """One for each of the plant's estimates that leads to any; or SolveError."""
-        newton, starts = self._simulation.solver.newton, []
+        solver, starts = self._simulation.solver, []
         for estimate in self._plant.estimates():
             start = self._estimated(values, estimate)
-            point = newton.solve_with_care(start)
+            point = solver.solve_with_care(start)
             if not (point or self._free or isinstance(self._plant, ModelView)):
                 # The estimate already meets every specification, so a limit that it breaks is why.
                 self._simulation.audit.review(
                     self._simulation.observe(start)[self._simulation.audit_start :], [Kind.LIMIT]
                 )
-            if point := point or newton.solve_by_continuation(start):
+            if point := point or solver.solve_by_continuation(start):
                 yield point
             else:
                 starts.append(start)
@@ -65,11 +66,47 @@ class ColdStart:
         likely = self._plant.explain_failure()
         if self._free:
             raise ConvergenceError(f"{self._out_of_reach(values)} {likely}".strip())
-        outcome = self._simulation.solver.ipopt({"max_iter": 200}).solve(starts[0])
-        if not outcome.solved:
-            likely = likely or "A point nearer the defaults may show which input is the cause."
-            raise ConvergenceError(f"The solver did not converge. {likely}")
-        yield outcome.point
+        outcome = solver.solve_by_ipopt(starts[0], {"max_iter": 200})
+        if outcome.solved:
+            yield outcome.point
+            return
+        dependence = outcome.dependence
+        if not dependence and isinstance(self._plant, ModelView):
+            slots = list(self._simulation.slots.values())
+            dependence = solver.singular_roots.conflict(starts[0], slots)
+        if dependence:
+            raise self._not_determined(dependence)
+        likely = likely or "A point nearer the defaults may show which input is the cause."
+        raise ConvergenceError(f"The solver did not converge. {likely}")
+
+    def _not_determined(self, dependence: Dependence) -> InputError:
+        """A SpecificationError ends a sweep, so it is kept for what no other values would mend."""
+        simulation, model = self._simulation, self._simulation.model
+        tied = [name for name, slot in simulation.slots.items() if slot in dependence.parameters]
+        ranks = {position: rank for rank, position in enumerate(dependence.unknowns)}
+        outputs = {entry.name: self._plant.named(entry.name) for entry in self._datasheet.outputs}
+        open_ranks = {
+            name: ranks[model.position(each)]
+            for name, each in outputs.items()
+            if not each.is_indexed() and model.is_unknown(each) and model.position(each) in ranks
+        }
+        left_open = some(sorted(open_ranks, key=open_ranks.__getitem__)) or "the solution"
+        if len(tied) > 1:
+            cause = f"The specifications {some(tied)} follow from each other"
+        elif tied:
+            cause = f"The specification {some(tied)} follows from the equations"
+        else:
+            equations = [model.constraints[at].name for at in dependence.equations]
+            cause = f"The equations {some(equations)} follow from each other"
+        if dependence.lasting:
+            return SpecificationError(
+                f"{cause}, so they do not determine {left_open}. Set one of those in place of "
+                f"{'one of these' if tied else 'an equation'}."
+            )
+        return InputError(
+            f"{cause} at these values, so they do not determine {left_open}. "
+            "Specify one of those instead."
+        )
 
     def _out_of_reach(self, values: dict[str, float]) -> str:
         datasheet = self._datasheet

@@ -64,7 +64,7 @@ class ModelView:
             involved = {len(model.unknowns) + at for at in model.parameters_in(over)}
             names = [name for name in inputs if model.position(self.names[name]) in involved]
             advice = (
-                f"Remove or free one of {_some(names)}." if names else "An equation repeats others."
+                f"Remove or free one of {some(names)}." if names else "An equation repeats others."
             )
             complaints.append(f"{counted(len(rows.unmatched))} too many. {advice}")
         if columns.unmatched:
@@ -80,7 +80,7 @@ class ModelView:
             uses = np.bincount(jacobian.columns, minlength=len(model.unknowns))
             names.sort(key=lambda name: uses[model.position(self.names[name])])
             complaints.append(
-                f"{counted(len(columns.unmatched))} too few. Set one of {_some(names)}."
+                f"{counted(len(columns.unmatched))} too few. Set one of {some(names)}."
             )
         if complaints:
             raise SpecificationError(" Elsewhere: ".join(complaints))
@@ -90,6 +90,6 @@ def counted(number: int) -> str:
     return "One specification" if number == 1 else f"{number} specifications"
 
 
-def _some(names: list[str]) -> str:
+def some(names: list[str]) -> str:
     more = len(names) - _NAMES_SHOWN
     return listing(names[:_NAMES_SHOWN]) + f", or {more} more" * (more > 0)

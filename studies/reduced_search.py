@@ -48,14 +48,23 @@ class ReducedSearch:
         if not self._is_feasible():
             return False
         self.prices, unexplained = self._constraints.prices(self._trials.observed, slopes)
-        return unexplained < 1e-4 * size
+        # The objective's own value is no scale for this, since any constant may be part of it.
+        objective = self._constraints.objective
+        steepest = float(np.abs(slopes[objective]).max())
+        rounding = 1e-13 * float(np.abs(self._trials.observed[objective]).max())
+        if unexplained <= 3e-4 * steepest + rounding:
+            return True
+        return unexplained < 1e-4 * min(size, self._trials.curvature(objective) / 10)
 
 
 def _objective_size(trials: Trials, rules: Constraints) -> float:
     """The scale on which a first step crosses a third of a range at most."""
     terms = rules.sign * trials.observed[rules.objective]
     slopes = trials.slopes_at(trials.position)[rules.objective[terms.argmax()]]
-    return float(max(3 * np.abs(slopes).max(), 0.1 * np.abs(terms).max()) or 1.0)
+    steepest, value = float(np.abs(slopes).max()), float(np.abs(terms).max())
+    # A value that is large beside its changes holds a constant, which must not shorten the steps.
+    changes = max(300 * steepest, trials.curvature(rules.objective, measure=False))
+    return max(3 * steepest, min(0.1 * value, changes), 1e-12 * value) or 1.0
 
 
 class _Descent:

@@ -187,7 +187,7 @@ class Simulation:
 
     def _from_afar(self, near: Point, values: dict[str, float]) -> Point | None:
         start = Point(near.unknowns, self.parameters(near, values))
-        return self.solver.newton.solve_from_afar(start, near.parameters)
+        return self.solver.solve_from_afar(start, near.parameters)
 
     def start_from(self, point: Point | None) -> None:
         """Choose the next solve's start. With None, it is as if nothing had been solved."""
@@ -203,7 +203,7 @@ class Simulation:
         if not point and last:
             # The last optimum is often far away, but a line search costs less than an estimate.
             start = Point(last.unknowns, self.parameters(last, values))
-            point = self.solver.newton.solve_with_care(start)
+            point = self.solver.solve_with_care(start)
         point = point or self.converge(values)
         self._trail.add(point)
         return point

@@ -11,6 +11,8 @@ from .request import Goal
 from .simulation import Simulation
 
 _MOST_FAILURES = 8
+# Two trials within this share of the ranges tell the curvature between them.
+_NEARBY = 0.02
 
 
 class LostError(Exception):
@@ -57,6 +59,7 @@ class Trials:
         self._names = [axis.name for axis in self._axes]
         self._tangent: Tangent | None = None
         self._tangent_before: Tangent | None = None
+        self._gradients: list[tuple[np.ndarray, np.ndarray]] = []
         self._asked = [axis.share(values[axis.name]) for axis in self._axes]
         self._visit(values, start)
 
@@ -69,6 +72,7 @@ class Trials:
             return
         rates = np.array([axis.rate(values[axis.name]) for axis in self._axes])
         self.observed, self._slopes = found.observed, found.slopes * rates
+        self._gradients = [*self._gradients[-1:], (self.position, self._slopes)]
         self._tangent_before = self._tangent
         self._tangent = Tangent(self.position, point.unknowns, found.moves * rates)
 
@@ -92,6 +96,21 @@ class Trials:
             self._failures += 1
             if self._failures > _MOST_FAILURES:
                 raise LostError from None
+
+    def curvature(self, places: list[int], measure: bool = True) -> float:
+        """Of these observed values, per range, between the last two trials.
+
+        If those are not near each other it is zero, or with `measure` two more are made.
+        """
+        (before, earlier), (here, slopes) = self._gradients[0], self._gradients[-1]
+        distance = float(np.abs(here - before).max())
+        if 0 < distance < _NEARBY:
+            return float(np.abs(slopes[places] - earlier[places]).max()) / distance
+        if not measure:
+            return 0.0
+        self.slopes_at(here + np.where(here < 0.5, _NEARBY, -_NEARBY) / 20)
+        self.slopes_at(here)
+        return self.curvature(places, measure=False)
 
     def slopes_at(self, position: np.ndarray) -> np.ndarray:
         """Of the observed values."""

@@ -5,6 +5,7 @@ from typing import Any
 
 from .compiled import CompiledModel, active_parts
 from .model_solver import ModelSolver, multiplier_suffixes
+from .translate import is_substitutable
 
 
 class Remembered:
@@ -39,7 +40,7 @@ class Remembered:
                 *(e.args[0] for e in named),
             ]
             flags = [
-                (each.fixed, each.is_continuous(), hasattr(each, "defined_as") and each.bounds)
+                (each.fixed, each.is_continuous(), is_substitutable(each))
                 for each in self.value.variables
             ]
             return parts, [*flags, *(each.sense for each in objectives), more]

@@ -14,7 +14,8 @@ from ..formula import Expr
 from .evaluator import Evaluator, MatrixEvaluator
 from .presolve import Presolve
 from .states import Referee, find_states
-from .translate import Translator, column, evaluate, is_substitutable
+from .terms import TermSizes, added_terms
+from .translate import Translator, column, evaluate, is_substitutable, symbol
 
 # Components that state something, which would be silently lost in translation.
 _UNSUPPORTED = {
@@ -30,6 +31,13 @@ _UNSUPPORTED = {
 }
 
 
+_FLOWS = (
+    {"[mass]": 1, "[time]": -1},
+    {"[substance]": 1, "[time]": -1},
+    {"[length]": 3, "[time]": -1},
+)
+
+
 class Point(NamedTuple):
     unknowns: np.ndarray
     parameters: np.ndarray
@@ -39,7 +47,15 @@ def active_parts(block: Any) -> tuple[list[Any], Any]:
     """A model's constraints and its objective, once it is known to hold nothing else."""
     constraints: dict[int, Any] = {}
     objectives = []
-    for top in block.values() if block.is_indexed() else [block]:
+    if not block.is_constructed():
+        raise UnsupportedModelError(
+            f"`{block.name}` is abstract, so it holds no equations yet. Solve what its "
+            "`create_instance` returns."
+        )
+    tops = [top for top in (block.values() if block.is_indexed() else [block]) if top.active]
+    if not (tops and block.active):
+        raise UnsupportedModelError(f"`{block.name}` is deactivated, so it has nothing to solve.")
+    for top in tops:
         for part in top.block_data_objects(active=True, descend_into=Block):
             for kind in part.collect_ctypes(active=True, descend_into=False):
                 if kind.__name__ in _UNSUPPORTED:
@@ -72,16 +88,18 @@ class CompiledModel:
         self._observing = False
         translate = Translator(self._symbol, self._presolve.is_substituted)
 
-        rows = [self._row(each, translate) for each in self._presolve.constraints]
+        term_size = TermSizes(translate)
+        rows = [self._row(each, translate, term_size) for each in self._presolve.constraints]
         rows.sort(key=lambda row: not row[0].equality)
         self.constraints = [row[0] for row in rows]
         self.equation_count = sum(constraint.equality for constraint in self.constraints)
         self.body = column(row[2] for row in rows)
+        self.term_sizes = column(row[4] for row in rows)
         self.sense = 1 if objective is None else int(objective.sense)
-        self.has_objective = objective is not None
-        self.objective = casadi.SX(0)
-        if objective is not None:
-            self.objective += self.sense * self._translated(objective, objective.expr, translate)
+        costs = column(
+            self.sense * factor * self._translated(objective, term, translate)
+            for factor, term in (() if objective is None else added_terms(objective.expr))
+        )
         for variable in self._presolve.merged:
             self._symbol(variable)
         self.substituted = self._presolve.substituted
@@ -89,11 +107,17 @@ class CompiledModel:
             self._translated(each, each, translate) for each in self.substituted
         )
         self._observing = True
-        self.observed = column(translate(expression) for expression in observed)
+        # Formulas of one state, such as its entropy and heat capacity, share much of their work.
+        self.observed = casadi.cse(column(translate(expression) for expression in observed))
 
         self.named_expressions = translate.named_expressions()
         self.x = column(self._symbols[id(each)] for each in self.unknowns)
         self.p = column(self._symbols[id(each)] for each in self.parameters)
+        # A constant would only add its rounding error to the objective, so it is left out.
+        varying = np.flatnonzero(casadi.which_depends(costs, self.x, 1, True)).tolist()
+        self.has_objective = bool(varying)
+        self.objective = casadi.sum1(casadi.vertcat(casadi.SX(0), costs[varying, 0]))
+        self.objective_terms = self.evaluator(costs)
         self.residual = self.body[: self.equation_count, 0]
         self.rows = self.evaluator(self.body)
         self._row_bounds = self.evaluator(column(row[side] for side in (1, 3) for row in rows))
@@ -109,7 +133,7 @@ class CompiledModel:
                     f"`{leaf.name}` is a whole-number variable; fix or relax it"
                 )
             (self.unknowns if free else self.parameters).append(leaf)
-            self._symbols[id(leaf)] = casadi.SX.sym("v")
+            self._symbols[id(leaf)] = symbol(len(self._symbols))
         return self._symbols[id(leaf)]
 
     @staticmethod
@@ -119,16 +143,17 @@ class CompiledModel:
         except UnsupportedModelError as error:
             raise UnsupportedModelError(f"Cannot translate `{owner.name}`: {error}.") from None
 
-    def _row(self, constraint: Any, translate: Translator) -> tuple[Any, Any, Any, Any]:
+    def _row(self, constraint: Any, translate: Translator, term_size: TermSizes) -> tuple[Any, ...]:
+        """The constraint, its lower bound, body and upper bound, and the size of its terms."""
+        parts = constraint.to_bounded_expression()
         lower, body, upper = (
             missing if part is None else self._translated(constraint, part, translate)
-            for part, missing in zip(
-                constraint.to_bounded_expression(), (-np.inf, 0.0, np.inf), strict=True
-            )
+            for part, missing in zip(parts, (-np.inf, 0.0, np.inf), strict=True)
         )
+        size = 0.0 if parts[1] is None else term_size(parts[1])
         if constraint.equality:
-            return constraint, 0.0, body - upper, 0.0
-        return constraint, lower, body, upper
+            return constraint, 0.0, body - upper, 0.0, size + term_size(parts[2])
+        return constraint, lower, body, upper, size
 
     def _index_variables(self) -> None:
         leaves = self.unknowns + self.parameters
@@ -182,6 +207,44 @@ class CompiledModel:
     def jacobian(self) -> MatrixEvaluator:
         """Of the equations, by the unknowns."""
         return self.derivative(self.residual, self.x)
+
+    @cached_property
+    def parameter_jacobian(self) -> MatrixEvaluator:
+        return self.derivative(self.residual, self.p)
+
+    @cached_property
+    def row_terms(self) -> Evaluator:
+        return self.evaluator(self.term_sizes)
+
+    def constant_terms(self, point: Point) -> np.ndarray:
+        """The size of each row's terms when every unknown is zero, which no iterate can inflate."""
+        terms = self.row_terms(np.zeros_like(point.unknowns), point.parameters)
+        bounds = np.nan_to_num(np.abs(self.row_bounds(point)), posinf=0).max(axis=0, initial=0)
+        return np.nan_to_num(terms, nan=0, posinf=0) + bounds
+
+    def flow_positions(self) -> list[int]:
+        """Of the unknowns and parameters whose units are those of a flow."""
+        return [
+            position
+            for position, leaf in enumerate(self.unknowns + self.parameters)
+            if (unit := leaf.get_units() if leaf.is_variable_type() else None) is not None
+            and dict(unit._get_pint_unit().dimensionality) in _FLOWS
+        ]
+
+    def holds(self, point: Point) -> np.ndarray:
+        """Which rows hold. One with no finite value does not."""
+        values, (lower, upper) = self.rows(*point), self.row_bounds(point)
+        slack = 1e-7 * (1 + np.abs(values)) + 1e-12 * self.row_terms(*point)
+        with np.errstate(invalid="ignore"):
+            return np.isfinite(values) & (values >= lower - slack) & (values <= upper + slack)
+
+    def inside(self, unknowns: np.ndarray, trial: np.ndarray) -> np.ndarray:
+        """Stops a step short of a bound, where a logarithm or a quotient may be undefined."""
+        lower, upper = self.lower, self.upper
+        if np.count_nonzero((trial < lower) | (trial > upper)):
+            trial = np.where(trial < lower, lower + 0.01 * (unknowns - lower), trial)
+            trial = np.where(trial > upper, upper + 0.01 * (unknowns - upper), trial)
+        return trial
 
     def row_bounds(self, point: Point) -> tuple[np.ndarray, np.ndarray]:
         lower, upper = self._row_bounds(*point).reshape(2, -1)
@@ -242,12 +305,15 @@ class CompiledModel:
                 leaf.set_value(value)
 
     def size_floors(self, unitless: float) -> casadi.SX:
-        """The size below which each unknown counts as zero: small beside others of its unit."""
+        """The size below which each unknown counts as zero: small beside others of its unit.
+
+        They may all be rounding errors, so it is never below a millionth of that unit.
+        """
         values = casadi.fabs(casadi.vertcat(self.x, self.p))
         sizes = unitless * casadi.SX.ones(values.numel())
         for group in self._unit_groups:
             largest = casadi.mmax(values[group])
-            sizes[group] = casadi.if_else(largest == 0, unitless, 1e-3 * largest)
+            sizes[group] = casadi.if_else(largest == 0, unitless, casadi.fmax(1e-3 * largest, 1e-6))
         return sizes[: len(self.unknowns), 0]
 
     def smallest_sizes(self, point: Point, unitless: float) -> np.ndarray:

@@ -1,7 +1,7 @@
 """The IPOPT inside the casadi wheel, with exact derivatives, on a problem that scales itself."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import casadi
@@ -9,12 +9,15 @@ import numpy as np
 
 from ..errors import InputError
 from .compiled import CompiledModel, Point
-from .evaluator import MatrixEvaluator
+from .optimality import Optimality, Scales, usable
+from .singular import Dependence
 
 _DEFAULTS = {
     "sb": "yes",
     "print_level": 0,
     "tol": 1e-9,
+    # IPOPT eases `tol` where multipliers are large, which would let the barrier shift a solution.
+    "compl_inf_tol": 1e-8,
     "max_iter": 1000,
     "nlp_scaling_method": "none",
     # Relaxed bounds would let a solution lie outside the user's.
@@ -24,7 +27,11 @@ _STALLED = (
     "Solved_To_Acceptable_Level",
     "Search_Direction_Becomes_Too_Small",
     "Restoration_Failed",
+    "Feasible_Point_Found",
 )
+# A pass gains about nine digits, and a start may be hundreds away.
+_MOST_PASSES = 40
+_DIVERGED = 1e20  # IPOPT's own limit, which it applies to the scaled unknowns
 
 
 @dataclass(frozen=True)
@@ -36,10 +43,16 @@ class Outcome:
     iterations: int = 0
     row_multipliers: np.ndarray | None = None
     bound_multipliers: np.ndarray | None = None
+    dependence: Dependence | None = None
 
     @property
     def solved(self) -> bool:
         return self.status == "Solve_Succeeded"
+
+    @property
+    def is_final(self) -> bool:
+        """Whether no other start or method could do better."""
+        return self.solved or self.dependence is not None
 
 
 class Ipopt:
@@ -53,22 +66,23 @@ class Ipopt:
         jacobian = casadi.jacobian(body, x)
         weight, multipliers = casadi.SX.sym("weight"), casadi.SX.sym("multipliers", body.numel())
         lagrangian = weight * model.objective + casadi.dot(multipliers, body)
-        hessian = casadi.triu(casadi.hessian(lagrangian, x)[0])
+        curvature = casadi.triu(casadi.hessian(lagrangian, x)[0])
+        hessian = casadi.Function("hessian", [x, p, weight, multipliers], [curvature])
 
-        self._jacobian = MatrixEvaluator(x, p, jacobian)
-        self._objective = model.evaluator(casadi.densify(casadi.vertcat(model.objective, gradient)))
+        self._optimality = Optimality(model, self._live, gradient, jacobian, hessian)
         problem, derivatives = _scaled(
             casadi.Function("objective", [x, p], [model.objective]),
             casadi.Function("rows", [x, p], [body]),
             casadi.Function("gradient", [x, p], [casadi.densify(gradient)]),
             casadi.Function("jacobian", [x, p], [jacobian]),
-            casadi.Function("hessian", [x, p, weight, multipliers], [hessian]),
+            hessian,
         )
         settings = {
             "ipopt": _DEFAULTS | dict(options or {}),
             "print_time": False,
             "show_eval_warnings": False,
             "no_nlp_grad": True,
+            "inputs_check": False,  # `solve` makes these checks, and prints nothing
             "calc_lam_p": False,
         }
         try:
@@ -80,56 +94,64 @@ class Ipopt:
             raise InputError(f"IPOPT refuses the options {dict(options or {})}: {reason}") from None
 
     def solve(self, start: Point, trust_start: bool = True) -> Outcome:
-        """Without `trust_start`, the first pass is scaled as IPOPT itself would scale it."""
+        """Succeeds only at a point that is feasible and stationary in the model's own units.
+
+        Without `trust_start`, the first pass is scaled as IPOPT itself would scale it.
+        """
         model = self._model
         lower, upper = model.row_bounds(start)
-        constant = np.ones(len(lower), dtype=bool)
-        constant[self._live] = False
         if (
             np.any(model.lower > model.upper)
-            or np.any(lower > upper)
-            or not holds(model.rows(*start), lower, upper)[constant].all()
+            or not np.all(lower <= upper)
+            or not np.delete(model.holds(start), self._live).all()
         ):
             return Outcome("Infeasible_Problem_Detected", start)
-
-        # Scales from a distant start make the tolerance too loose, or too tight, at the solution.
-        scales = self._scales(start) if trust_start else self._gradient_scales(start)
-        iterations = 0
-        for _ in range(4):
-            outcome = self._solve_scaled(start, scales, lower, upper, iterations)
-            used = scales
-            # An objective or a row may vanish at the solution; its scale must not.
-            scales = tuple(
-                np.maximum(new, np.minimum(old, 1))
-                for new, old in zip(self._scales(outcome.point), used, strict=True)
-            )
-            ratios = np.concatenate(used) / np.concatenate(scales)
-            too_loose = outcome.solved and ratios.max() > 100
-            too_tight = outcome.status in _STALLED and ratios.min() < 0.01
-            if not (too_loose or too_tight):
-                break
-            start, iterations = outcome.point, outcome.iterations
+        if np.count_nonzero((lower == upper)[self._live]) > len(start.unknowns):
+            return Outcome("Not_Enough_Degrees_Of_Freedom", start)
+        with np.errstate(all="ignore"):
+            outcome = self._solve_in_passes(start, trust_start, lower, upper)
         if outcome.solved and model.false_roots(outcome.point):
             return Outcome("False_Root", outcome.point, outcome.iterations)
         return outcome
 
-    def _scales(self, point: Point) -> tuple[np.ndarray, ...]:
-        """Sizes of the unknowns, the rows and the objective."""
-        sizes = np.maximum(np.abs(point.unknowns), self._model.smallest_sizes(point, unitless=1))
-        with np.errstate(all="ignore"):
-            rows = self._jacobian.row_sizes(self._jacobian.entries(*point), sizes)
-            objective = np.abs(self._objective(*point) * np.append(1, sizes)).max(keepdims=True)
-        return sizes, _usable(rows), _usable(objective)
+    def _solve_in_passes(
+        self, start: Point, trust_start: bool, lower: np.ndarray, upper: np.ndarray
+    ) -> Outcome:
+        """Scales from a distant start make the tolerance too loose, or too tight, at the end."""
+        first = self._optimality.scales(start)
+        scales = first if trust_start else self._gradient_scales(start)
+        acceptable, iterations, stalls = None, 0, 0
+        for _ in range(_MOST_PASSES):
+            outcome = self._solve_scaled(start, scales, lower, upper, iterations)
+            if not (outcome.solved or outcome.status in _STALLED):
+                break
+            assert outcome.row_multipliers is not None
+            multipliers = -self._model.sense * outcome.row_multipliers[self._live]
+            verdict = self._optimality.judge(outcome.point, multipliers, first)
+            if verdict.precise:
+                return replace(outcome, status="Solve_Succeeded")
+            ratios = np.concatenate(scales) / np.concatenate(verdict.scales)
+            too_loose, too_tight = ratios.max() > 3, ratios.min() < 0.01 and not acceptable
+            stalls += not (outcome.solved or ratios.max() > 100)
+            if verdict.acceptable:
+                acceptable = replace(outcome, status="Solve_Succeeded")
+            elif np.abs(outcome.point.unknowns).max() > _DIVERGED and ratios.min() < 0.01:
+                return replace(outcome, status="Diverging_Iterates")
+            elif outcome.solved:
+                outcome = replace(outcome, status="Optimality_Not_Confirmed")
+            if stalls > 3 or not (too_loose or too_tight):
+                break
+            start, scales, iterations = outcome.point, verdict.scales, outcome.iterations
+        return acceptable or outcome
 
-    def _gradient_scales(self, point: Point) -> tuple[np.ndarray, ...]:
-        sizes = np.ones(len(point.unknowns))
-        with np.errstate(all="ignore"):
-            rows = self._jacobian.row_sizes(self._jacobian.entries(*point), sizes)
-            objective = np.abs(self._objective(*point)[1:]).max(keepdims=True)
-        return sizes, *(np.maximum(_usable(each) / 100, 1) for each in (rows, objective))
+    def _gradient_scales(self, point: Point) -> Scales:
+        sizes, jacobian = np.ones(len(point.unknowns)), self._optimality.jacobian
+        rows = jacobian.row_sizes(jacobian.entries(*point), sizes)
+        objective = np.abs(self._optimality.gradient(*point)).max(keepdims=True)
+        return Scales(sizes, *(np.maximum(usable(each) / 100, 1) for each in (rows, objective)))
 
     def _solve_scaled(
-        self, start: Point, scales: Any, lower: np.ndarray, upper: np.ndarray, iterations: int
+        self, start: Point, scales: Scales, lower: np.ndarray, upper: np.ndarray, iterations: int
     ) -> Outcome:
         model, (sizes, rows, objective) = self._model, scales
         found = self._solver(
@@ -153,15 +175,6 @@ class Ipopt:
             -model.sense * objective * row_multipliers,
             -model.sense * objective * found["lam_x"].full().ravel() / sizes,
         )
-
-
-def holds(values: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
-    slack = 1e-7 * (1 + np.abs(values))
-    return (values >= lower - slack) & (values <= upper + slack)
-
-
-def _usable(sizes: np.ndarray) -> np.ndarray:
-    return np.where(np.isfinite(sizes) & (sizes > 0), sizes, 1.0)
 
 
 def _scaled(

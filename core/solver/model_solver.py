@@ -1,17 +1,27 @@
 """Solves one compiled model: Newton if it is square, IPOPT otherwise or if Newton fails."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from pyomo.core import Suffix, SymbolMap
 from pyomo.opt import Solution, SolutionStatus
 
 from .compiled import CompiledModel, Point
-from .ipopt import Ipopt, Outcome, holds
+from .ipopt import Ipopt, Outcome
 from .newton import Newton
+from .singular import Dependence, SingularRoots
 
 _MULTIPLIERS = ("dual", "rc", "ipopt_zL_out", "ipopt_zU_out")
+# By a limit that the user set, which a second attempt would overrun.
+_STOPPED = (
+    "Maximum_Iterations_Exceeded",
+    "Maximum_CpuTime_Exceeded",
+    "Maximum_WallTime_Exceeded",
+    "User_Requested_Stop",
+)
 
 
 def multiplier_suffixes(block: Any) -> dict[str, Any]:
@@ -36,6 +46,10 @@ class ModelSolver:
     def newton(self) -> Newton:
         return Newton(self.model)
 
+    @cached_property
+    def singular_roots(self) -> SingularRoots:
+        return SingularRoots(self.model, self.newton)
+
     def ipopt(self, options: Mapping[str, Any]) -> Ipopt:
         if self._ipopt is None or self._ipopt[0] != options:
             self._ipopt = dict(options), Ipopt(self.model, options)
@@ -43,9 +57,14 @@ class ModelSolver:
 
     def solve(self, options: Mapping[str, Any]) -> Outcome:
         """Solve from the values and bounds that the Pyomo model holds now."""
+        self.model.read_bounds()
+        outcome = self._solve(self.model.read(), options)
+        if outcome.solved and not np.isfinite(self.model.objective_terms(*outcome.point)).all():
+            return replace(outcome, status="Invalid_Number_Detected")
+        return outcome
+
+    def _solve(self, start: Point, options: Mapping[str, Any]) -> Outcome:
         model = self.model
-        model.read_bounds()
-        start = model.read()
         if not model.within_bounds(start):
             return Outcome("Infeasible_Problem_Detected", start)
         if not model.unknowns:
@@ -58,23 +77,59 @@ class ModelSolver:
                 return Outcome("Solve_Succeeded", solved)
         elif (flashed := model.flash(start)) is not None:
             start = Point(flashed, start.parameters)
-        outcome = self.ipopt(options).solve(start)
-        if not (outcome.solved or outcome.status.startswith(("Maximum", "User"))):
-            # The starting values may say nothing about the sizes of the solution.
-            second = self.ipopt(options).solve(start, trust_start=False)
-            return second if second.solved else outcome
-        return outcome
+        outcome = self.solve_by_ipopt(start, options)
+        if outcome.is_final or outcome.status in _STOPPED:
+            return outcome
+        # The starting values may say nothing about the sizes of the solution.
+        second = self.solve_by_ipopt(start, options, trust_start=False)
+        if not second.is_final and self._needs_one_root:
+            # IPOPT may not get near a root at which the Jacobian is singular.
+            second = self._judged(replace(second, point=start))
+        return second if second.is_final else outcome
+
+    @property
+    def _needs_one_root(self) -> bool:
+        return not (self.model.degrees_of_freedom or self.model.has_objective)
+
+    def solve_by_ipopt(
+        self, start: Point, options: Mapping[str, Any], trust_start: bool = True
+    ) -> Outcome:
+        """The solution of a square model must also be the only one nearby."""
+        outcome = self.ipopt(options).solve(start, trust_start)
+        return self._judged(outcome) if outcome.solved and self._needs_one_root else outcome
+
+    def _judged(self, outcome: Outcome) -> Outcome:
+        root = self.singular_roots.judge(outcome.point)
+        if isinstance(root, Dependence):
+            return replace(outcome, status="Dependent_Equations", dependence=root)
+        if root is None or not self._feasible(root):
+            return replace(outcome, status="Root_Not_Confirmed")
+        return Outcome("Solve_Succeeded", root, outcome.iterations)
 
     def _solve_square(self, start: Point) -> Point | None:
         if self._last is None or (self._last.unknowns != start.unknowns).any():
-            return self.newton.solve_from_afar(start)
-        return self.newton.solve(start) or self.newton.solve_from_afar(start, self._last.parameters)
+            return self.solve_from_afar(start)
+        return self.newton.solve(start) or self.solve_from_afar(start, self._last.parameters)
+
+    def solve_from_afar(self, start: Point, origin: np.ndarray | None = None) -> Point | None:
+        """By a line search, or else by continuation from the parameters in `origin`."""
+        return self.solve_with_care(start) or self.solve_by_continuation(start, origin)
+
+    def solve_with_care(self, start: Point) -> Point | None:
+        return self._if_unique(self.newton.root_with_care(start))
+
+    def solve_by_continuation(self, start: Point, origin: np.ndarray | None = None) -> Point | None:
+        return self._if_unique(self.newton.root_by_continuation(start, origin))
+
+    def _if_unique(self, root: Point | None) -> Point | None:
+        found = root and (self.newton.confirmed(root) or self.singular_roots.judge(root))
+        return found if isinstance(found, Point) else None
 
     def _feasible(self, point: Point) -> bool:
         """Newton has judged the equations, if there are unknowns; this judges the rest."""
         model = self.model
         first = model.equation_count if model.unknowns else 0
-        return bool(holds(model.rows(*point), *model.row_bounds(point))[first:].all())
+        return bool(model.holds(point)[first:].all())
 
     def _multipliers(self, outcome: Outcome, name: str) -> Iterator[tuple[Any, float]]:
         dual = name == "dual"

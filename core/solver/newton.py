@@ -3,16 +3,16 @@
 from functools import cached_property
 from typing import Any
 
-import casadi
 import numpy as np
 
 from .compiled import CompiledModel, Point
-from .evaluator import Evaluator
 from .factorise import factorise
-from .translate import column
+from .null_space import ROUNDING, generic_vector
+from .tolerances import Tolerances
 
-# A residual counts as zero at this fraction of the size of its equation's terms.
-TOLERANCE = 1e-9
+# As shares of the unknowns' sizes: the longest last step, and the most that rounding may move them.
+_LAST_STEP = 1e-5
+_MOST_NOISE = 1e-4
 _SHORTEST_STRIDE = 0.25
 _NUDGE = 1e-6
 
@@ -28,14 +28,26 @@ class Newton:
 
     def __init__(self, model: CompiledModel) -> None:
         self._model = model
-        self._residual = model.evaluator(model.residual)
+        self._inside = model.inside
         self._factors: Any = None
+        self._noise = ROUNDING * generic_vector(model.equation_count)
+        self._is_regular: bool | None = None
+
+    @cached_property
+    def tolerances(self) -> Tolerances:
+        return Tolerances(self._model)
+
+    def _residual(self, unknowns: np.ndarray, parameters: np.ndarray) -> np.ndarray:
+        return self.tolerances.residual(unknowns, parameters)[0]
 
     def forget(self) -> None:
         self._factors = None
 
     def solve(self, start: Point, predicted: np.ndarray | None = None) -> Point | None:
-        """Undamped steps, for a start or a prediction that is close. None if they fail."""
+        """Undamped steps, for a start or a prediction that is close.
+
+        None if they fail, or if the Jacobian is so near singular that the root may be one of many.
+        """
         with np.errstate(all="ignore"):
             if predicted is not None:
                 start = Point(self._inside(start.unknowns, predicted), start.parameters)
@@ -69,18 +81,37 @@ class Newton:
         self._factors = None
         return Point(predicted, parameters)
 
-    def solve_from_afar(self, start: Point, origin: np.ndarray | None = None) -> Point | None:
-        """Everything in turn. `origin` are the parameters that the starting values belong to."""
-        return self.solve_with_care(start) or self.solve_by_continuation(start, origin)
-
-    def solve_with_care(self, start: Point) -> Point | None:
+    def root_with_care(self, start: Point) -> Point | None:
+        """With a line search if full steps fail. The root is yet to be `confirmed`."""
         self._factors = None
         with np.errstate(all="ignore"):
             return self.solve(start) or self._accepted(self._damped_steps(start, 0.0, 40))
 
-    def solve_by_continuation(self, start: Point, origin: np.ndarray | None = None) -> Point | None:
+    def root_by_continuation(self, start: Point, origin: np.ndarray | None = None) -> Point | None:
+        """`origin` are the parameters of the starting values. The root is yet to be `confirmed`."""
         with np.errstate(all="ignore"):
             return self._accepted(self._continuation(start, origin))
+
+    def confirmed(self, root: Point) -> Point | None:
+        """The root, refined, if the Jacobian is regular right there.
+
+        Equations may depend on each other only where others hold, so a nearby Jacobian will not do.
+        """
+        with np.errstate(all="ignore"):
+            self._factors = None
+            refined = self._full_steps(root)
+            return refined if refined and self.is_regular(refined) else None
+
+    def is_regular(self, point: Point) -> bool:
+        with np.errstate(all="ignore"):
+            return self._linearise(point) and self._resists_rounding()
+
+    def _resists_rounding(self) -> bool:
+        """Whether the equations' rounding errors would leave the unknowns where they are."""
+        if self._is_regular is None:
+            noise = self._noise * (1 + self._terms / self._row_sizes)
+            self._is_regular = bool(_largest(self._factors(noise)) <= _MOST_NOISE)
+        return self._is_regular
 
     def _accepted(self, point: Point | None) -> Point | None:
         if point is None or self._model.false_roots(point):
@@ -88,42 +119,17 @@ class Newton:
             return None
         return point
 
-    @cached_property
-    def _scaled_jacobian(self) -> Evaluator:
-        """The sizes of unknowns and rows, the residuals allowed, then the scaled entries.
-
-        Compiled with the Jacobian, since NumPy would take longer over these than CasADi over that.
-        """
-        model, jacobian = self._model, self._model.jacobian
-        magnitudes, terms = casadi.fabs(model.x), casadi.fabs(jacobian.expression)
-        sizes = casadi.fmax(magnitudes, model.size_floors(unitless=1e-3))
-        row_sizes = terms @ sizes
-        # The cap stops an infinite slope at zero from excusing a large residual.
-        allowed = TOLERANCE * (terms @ magnitudes) + casadi.fmin(TOLERANCE * row_sizes, 1e-7)
-        scaled = casadi.diag(1 / row_sizes) @ jacobian.expression @ casadi.diag(sizes)
-        return model.evaluator(column([sizes, row_sizes, allowed, casadi.vec(scaled.nz[:])]))
-
     def _linearise(self, point: Point) -> bool:
         """Factorise the Jacobian, scaled so that pivots are compared fairly."""
-        self._factors, self._base = None, point.unknowns
-        found, count = self._scaled_jacobian(*point), len(point.unknowns)
-        self._sizes, self._row_sizes = found[:count], found[count : 2 * count]
-        self._allowed, entries = found[2 * count : 3 * count], found[3 * count :]
-        if np.count_nonzero(np.isfinite(found)) < len(found):  # also if a row is all zeros
-            return False
-        self._factors = factorise(self._model.jacobian, entries)
+        self._factors, self._base, self._is_regular = None, point.unknowns, None
+        found, is_finite = self.tolerances.linearise(point)
+        self._sizes, self._row_sizes, self._allowed, self._terms, entries = found
+        if is_finite:
+            self._factors = factorise(self._model.jacobian, entries)
         return self._factors is not None
 
     def _step(self, residual: np.ndarray) -> np.ndarray:
         return self._factors(residual / self._row_sizes) * self._sizes
-
-    def _inside(self, unknowns: np.ndarray, trial: np.ndarray) -> np.ndarray:
-        """Stop short of a bound, where a logarithm or a quotient may be undefined."""
-        lower, upper = self._model.lower, self._model.upper
-        if np.count_nonzero((trial < lower) | (trial > upper)):
-            trial = np.where(trial < lower, lower + 0.01 * (unknowns - lower), trial)
-            trial = np.where(trial > upper, upper + 0.01 * (unknowns - upper), trial)
-        return trial
 
     def _full_steps(self, start: Point) -> Point | None:
         unknowns, parameters = start
@@ -131,14 +137,18 @@ class Newton:
             return None
         previous, linearisations = np.float64(np.inf), 0
         for iteration in range(40):
-            residual = self._residual(unknowns, parameters)
+            residual, is_small = self.tolerances.residual(unknowns, parameters)
             error = _largest(residual / self._allowed)
             if not error < np.inf:
                 return None
             # Tolerances from a distant point say nothing about this one.
-            if error <= 1 and _largest((unknowns - self._base) / self._sizes) < 0.5:
+            if error <= 1 and is_small and _largest((unknowns - self._base) / self._sizes) < 0.5:
+                if not self._resists_rounding():
+                    return None
                 # One more step is nearly free, and keeps noise out of predictions.
-                return Point(self._inside(unknowns, unknowns - self._step(residual)), parameters)
+                step = self._factors(residual / self._row_sizes)
+                if _largest(step) <= _LAST_STEP:
+                    return Point(self._inside(unknowns, unknowns - step * self._sizes), parameters)
             # A new Jacobian costs about three steps with the old one.
             steps_left = np.log(error) / np.log(previous / error) if iteration else 0
             if error <= 1 or not 0 <= steps_left < 3:

@@ -7,7 +7,7 @@ from typing import Any
 from pyomo.common.collections import Bunch
 from pyomo.opt import SolverFactory, SolverResults, SolverStatus, TerminationCondition
 
-from ..errors import SolverUnavailableError
+from ..errors import SolverUnavailableError, excerpt, listing
 
 NAME = "thermosheet"
 
@@ -23,6 +23,7 @@ _CONDITIONS = {
     "Search_Direction_Becomes_Too_Small": TerminationCondition.minStepLength,
     "User_Requested_Stop": TerminationCondition.userInterrupt,
     "Not_Enough_Degrees_Of_Freedom": TerminationCondition.invalidProblem,
+    "Dependent_Equations": TerminationCondition.invalidProblem,
 }
 
 
@@ -89,6 +90,13 @@ class Solver:
             else SolverStatus.warning
         )
         results.solver.message = outcome.status.replace("_", " ").capitalize()
+        if outcome.dependence:
+            equations = (solver.model.constraints[at].name for at in outcome.dependence.equations)
+            unknowns = (solver.model.unknowns[at].name for at in outcome.dependence.unknowns)
+            results.solver.message = (
+                f"The equations {excerpt(listing(equations), 400)} follow from each other, so "
+                f"they do not determine {excerpt(listing(unknowns), 400)}."
+            )
         results.solver.iterations = outcome.iterations
         if outcome.solved and load_solutions:
             solver.load(model, outcome)

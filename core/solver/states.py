@@ -24,18 +24,28 @@ class StateEquations:
     """Constraints that determine `derived` from `given`. The referee sees both, in that order.
 
     `given` are pressure and enthalpy, and `derived` begin with the temperature.
+    `as_written` are the constraints' first expressions. The referee knows only those, and not
+    what a transformation, such as a scaling, has since made of them.
     """
 
     referee: Referee
     given: tuple[Any, ...]
     derived: tuple[Any, ...]
     constraints: tuple[Any, ...]
+    as_written: tuple[Any, ...]
 
 
 def find_states(constraints: Iterable[Any]) -> list[StateEquations]:
-    """The states whose own equations are all among `constraints`."""
+    """The states whose own equations are all among `constraints`, as they were written."""
     active = {id(constraint): constraint for constraint in constraints}
     blocks = {id(block := each.parent_block()): block for each in active.values()}
     # Asked of the class: IDAES's state blocks try to build any attribute that they lack.
     states = [b.state_equations() for b in blocks.values() if hasattr(type(b), "state_equations")]
-    return [state for state in states if all(id(each) in active for each in state.constraints)]
+    return [
+        state
+        for state in states
+        if all(
+            id(each) in active and each.expr is written
+            for each, written in zip(state.constraints, state.as_written, strict=True)
+        )
+    ]

@@ -21,6 +21,8 @@ def is_substitutable(leaf: Any) -> bool:
     return (
         hasattr(leaf, "defined_as")
         and leaf.definition.active
+        and leaf.definition.expr is leaf.defining_relation  # not rewritten since
+        and leaf.is_continuous()
         and not leaf.fixed
         and leaf.bounds == (None, None)
     )
@@ -35,7 +37,7 @@ class Translator:
     def __init__(
         self, leaf: Callable[[Any], Any], substitute: Callable[[Any], bool] = is_substitutable
     ) -> None:
-        self._leaf, self._substitute = leaf, substitute
+        self._leaf, self.substitutes = leaf, substitute
         # Each entry keeps its node alive, or another node could take over its id.
         self._done: dict[int, tuple[Any, Any]] = {}
         self._stamps: dict[tuple[Any, ...], tuple[Any, dict[str, Any]]] = {}
@@ -76,7 +78,7 @@ class Translator:
             return None
         if node.is_constant():
             return float(node())
-        result = self(node.defined_as) if self._substitute(node) else self._leaf(node)
+        result = self(node.defined_as) if self.substitutes(node) else self._leaf(node)
         self._done[id(node)] = node, result
         return result
 
@@ -103,9 +105,14 @@ class Translator:
         return self._stamps[key][1]
 
 
+def symbol(number: int) -> casadi.SX:
+    """Each needs a name of its own: `casadi.cse` can take two symbols of one name for the same."""
+    return casadi.SX.sym(f"v{number}")
+
+
 def _template(formula: Formula) -> casadi.Function:
     if formula not in _templates:
-        symbols = {id(placeholder): casadi.SX.sym("a") for placeholder in formula.placeholders}
+        symbols = {id(each): symbol(number) for number, each in enumerate(formula.placeholders)}
         translate = Translator(lambda leaf: symbols[id(leaf)])
         results = column(translate(result) for result in formula.results.values())
         _templates[formula] = casadi.Function(

@@ -1,0 +1,59 @@
+"""What a state tells an exchanger about its isobar: the curve of temperature against enthalpy.
+
+All values are in SI, without Pyomo's units.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from ..core.formula import Expr
+
+
+class Caloric(NamedTuple):
+    """What pins down an isobar's shape between two points: its slopes, and ∫dh/T."""
+
+    heat_capacity: Expr
+    entropy: Expr
+    # Where the pressure falls along a stream, the entropy gains ∫ gas_constant d(ln p).
+    gas_constant: Expr  # p / (ρ T)
+    log_pressure: Expr
+
+
+class IsobarPoint(NamedTuple):
+    """Without `caloric`, an isobar is interpolated through its neighbouring points alone."""
+
+    enthalpy: Expr
+    temperature: Expr
+    caloric: Caloric | None = None
+
+
+class PhaseBoundary(NamedTuple):
+    """A corner of the isobar. Heating a state makes its `excess` rise through zero there.
+
+    `point(*coordinates)` is the corner. The coordinates vary about linearly along a stream,
+    and the boundary exists where `reach` is positive.
+    """
+
+    on_heating: str
+    on_cooling: str
+    excess: Expr
+    coordinates: tuple[Expr, ...]
+    point: Callable[..., IsobarPoint]
+    reach: Expr = 1.0
+
+
+def dome_boundaries(
+    quality: Expr,
+    coordinates: Sequence[tuple[Expr, ...]],
+    points: Sequence[Callable[..., IsobarPoint]] = (IsobarPoint, IsobarPoint),
+    reach: Expr = 1.0,
+) -> list[PhaseBoundary]:
+    """The bubble point and the dew point, from a pair of `coordinates` and of `points`."""
+    return [
+        PhaseBoundary(
+            "starts to boil", "finishes condensing", quality, coordinates[0], points[0], reach
+        ),
+        PhaseBoundary(
+            "finishes boiling", "starts to condense", quality - 1, coordinates[1], points[1], reach
+        ),
+    ]

@@ -104,7 +104,7 @@ class DescribedFlowsheet:
         options = {}
         for key, value in settings.items():
             option = known[key]
-            is_count = type(value) is type(data_class.CONFIG[option]) is int
+            is_count = is_unit and type(value) is int
             if (len(value) if isinstance(value, list) else value if is_count else 0) > MOST_PARTS:
                 raise InputError(f"`{key}` exceeds the limit of {MOST_PARTS}.")
             if option.endswith("_package"):

@@ -259,6 +259,11 @@ class LindeLiquefierData(LindeCycleData):
             self.low_pressure_drop / 1e5,
             self.working_separator_pressure / 1e5,
         )
+        yield advice(
+            self.other_heat_leak / units.W + 1e-6,
+            "the casing alone lets in {:.3g} W, which is more than `heat_leak`.",
+            self.casing_heat_leak,
+        )
         yield from self._cooling_water_checks()
 
     def _cooling_water_checks(self) -> Iterator[Check]:

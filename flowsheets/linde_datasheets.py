@@ -161,7 +161,7 @@ LINDE = Datasheet(
         Input("cooler_pressure_drop", 0.25, BAR, (0, 50), "In each cooler"),
         Input("cooling_water_approach", 10, DIFFERENCE, (0.1, 100), "Its inlet, below ambient"),
         Input("cooling_water_rise", 5, DIFFERENCE, (0.1, 80), "Through the coolers"),
-        Input("relative_humidity", 0.7, ONE, (0, 1), "Of the intake"),
+        Input("relative_humidity", 0.7, Unit("", basis="pressure"), (0, 1), "Of the intake"),
         Input("gel_capacity", 0.35, ONE, (0.01, 1), "Water that silica gel holds, by mass"),
         Input("drying_time", 8, Unit("h"), (0.01, 1e4), "Between regenerations"),
         Input("coils", 1, ONE, (1, 1e6), "In parallel", whole=True),

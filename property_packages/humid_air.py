@@ -6,7 +6,7 @@ reference state, so they can stand in one balance with a `PureFluid` stream of w
 
 from collections.abc import Sequence
 
-from pyomo.core.expr import exp
+from pyomo.core.expr import exp, log
 from scipy.optimize import brentq
 
 from ..core.algebra import clip, select
@@ -109,6 +109,23 @@ def vapour_content(humidity: Expr, saturated_fraction: Expr) -> Expr:
     excess = shared(fraction / saturated_fraction - 1)
     condensed = saturated_fraction * excess**3 / (excess**2 + _FOG_ONSET**2)
     return select(excess <= 0, humidity, humidity_ratio(shared(fraction - condensed), 1))
+
+
+def _water_fraction_in_range(humidity: Expr) -> Expr:
+    return water_mole_fraction(clip(humidity, 1e-7, 25))
+
+
+def dew_point_estimate(pressure: Expr, humidity: Expr) -> Expr:
+    """By Tetens's formula, within a few kelvin."""
+    exponent = shared(log(pressure * _water_fraction_in_range(humidity) / 610.78))
+    return ZERO_CELSIUS + 237.3 * exponent / (17.27 - exponent)
+
+
+@Formula
+def closer_dew_point(temperature: Expr, pressure: Expr, humidity: Expr) -> dict[str, Expr]:
+    """One Newton step with the slope of Tetens's formula, which gains about a digit or more."""
+    excess = log(saturation_fraction(temperature, pressure) / _water_fraction_in_range(humidity))
+    return {"temperature": temperature - excess * (temperature - 35.85) ** 2 / 4098}
 
 
 def liquid_enthalpy(temperature: Expr, pressure: Expr) -> Expr:

@@ -1,6 +1,7 @@
 """The IDAES property package for humid air, which may carry fog."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 from idaes.core import Component, Phase
@@ -14,6 +15,7 @@ from ..core.formula import Expr
 from ..core.solver.translate import evaluate
 from . import humid_air
 from .base import SI_UNITS, MassStateData, PackageData, States
+from .isobar import IsobarPoint, PhaseBoundary
 from .pure_fluid import DENSITY, ENTHALPY, FLOW
 
 
@@ -143,6 +145,24 @@ class HumidAirStateData(MassStateData):
             celsius,
             bar,
         )
+
+    @cached_property
+    def _dew_point(self) -> Expr:
+        pressure = self.pressure / units.Pa
+        found = humid_air.dew_point_estimate(pressure, self.humidity_ratio)
+        for step in range(3):
+            closer = humid_air.closer_dew_point(found, pressure, self.humidity_ratio)
+            found = define(self, f"_dew_point_{step}", closer["temperature"])
+        return found
+
+    def phase_boundaries(self) -> list[PhaseBoundary]:
+        humidity = self.humidity_ratio
+        enthalpy = humid_air.air_enthalpy(self._dew_point, humidity) / (1 + humidity)
+        excess = self.enth_mass / ENTHALPY - enthalpy
+        corner = enthalpy, self._dew_point
+        return [
+            PhaseBoundary("loses its mist", "reaches its dew point", excess, corner, IsobarPoint)
+        ]
 
     def vapour_share(self) -> Expr:
         """Fog is a gas too: its mist travels with it."""

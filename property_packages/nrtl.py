@@ -16,6 +16,7 @@ from ..core.errors import InfeasibleError
 from ..core.formula import Expr
 from ..core.solver.translate import evaluate
 from .base import SI_UNITS, MassStateData, PackageData, States
+from .isobar import PhaseBoundary, dome_boundaries
 from .liquid_split import liquid_split
 from .mixture import HIGHEST_IDEAL_PRESSURE, Mixture, load_mixture
 from .mixture_flash import enthalpy_of, flash, flash_at
@@ -302,6 +303,11 @@ class NRTLStateData(MassStateData):
 
     def vapour_share(self) -> Expr:
         return self.quality
+
+    def phase_boundaries(self) -> list[PhaseBoundary]:
+        bubble = self.enth_mass_bubble / ENTHALPY, self.temperature_bubble / units.K
+        dew = self.enth_mass_dew / ENTHALPY, self.temperature_dew / units.K
+        return dome_boundaries(self.quality, (bubble, dew))
 
     def phase_compositions(self) -> tuple[list[Expr], list[Expr]]:
         """The mass fractions of the liquid and of the vapour, at the nearest equilibrium."""

@@ -64,12 +64,20 @@ def test_saturation_pressure_of_water(temperature):
     assert saturation_pressure(temperature) == pytest.approx(expected, rel=1e-4)
 
 
-@pytest.mark.parametrize("rated", [False, True])
-def test_segments_agree_with_integration_along_the_coil(rated):
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"coil_length": 13.48},
+        {"mid_pressure": 41, "recirculation": 4},  # just above the critical pressure
+        {"mid_return_approach": 0.5},
+    ],
+    ids=str,
+)
+def test_segments_agree_with_integration_along_the_coil(settings):
     """From the cold end's states, with CoolProp's own properties, to the warm end."""
-    rating = {"coil_length": 13.48} if rated else {}
-    free = ["mid_return_approach", "low_return_approach"] if rated else []
-    result = run("linde", {"heat_leak": 0, "segments": 24, **rating}, free=free)
+    free = ["mid_return_approach", "low_return_approach"] if "coil_length" in settings else []
+    result = run("linde", {"heat_leak": 0, **settings}, free=free)
     cold = result.streams.loc[["cold_gas", "cold_mid_return", "cold_low_return"]]
     flows, air = cold.flow.to_numpy(), CoolProp.AbstractState("HEOS", "Air")
     areas = pi / 4 * np.array([13 * 0.002**2, 0.022**2 - 13 * 0.004**2, 0.028**2 - 0.025**2])
@@ -98,7 +106,7 @@ def test_segments_agree_with_integration_along_the_coil(rated):
     start = [*(1e3 * cold.enthalpy + [0, 0, 1]), *(1e5 * cold.pressure), 0]
     duty = 1e3 * result["recuperator_duty"]
     end = solve_ivp(along_duty, (0, duty), start, method="LSODA", rtol=1e-8).y[:, -1]
-    assert result["coil_length"] == pytest.approx(end[6], rel=0.01)
+    assert result["coil_length"] == pytest.approx(end[6], rel=0.005)
     for level, drop in zip(("high", "mid", "low"), np.abs(end[3:6] - start[3:6]), strict=True):
         assert 1e5 * result[f"{level}_pressure_drop"] == pytest.approx(drop, rel=0.01)
     low_outlet = CoolProp.PropsSI("T", "H", end[2], "P", end[5], "Air")

@@ -6,7 +6,6 @@ from typing import Any
 from pyomo.environ import Constraint
 
 from ..core.blocks import start_at
-from ..core.formula import Expr
 from ..core.solver.translate import evaluate
 
 _SECOND_COMPONENT = ("mass_frac_solids", "inert_fraction", "humidity_ratio")
@@ -15,11 +14,6 @@ _SECOND_COMPONENT = ("mass_frac_solids", "inert_fraction", "humidity_ratio")
 def has(state: Any, name: str) -> bool:
     """`hasattr` would make an IDAES state try to build what it lacks."""
     return state.component(name) is not None
-
-
-def if_subcritical(state: Any, value: Expr, otherwise: Expr) -> Expr:
-    """Only a pure fluid can be above its critical pressure."""
-    return state.if_subcritical(value, otherwise)
 
 
 def composition_of(state: Any) -> list[Any]:

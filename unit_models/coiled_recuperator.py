@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from itertools import accumulate
-from math import pi
+from math import pi, prod
+from operator import mul
 from typing import Any
 
-from pyomo.environ import Block, Constraint, Expression, Var, exp, log, sqrt, units
+from pyomo.environ import Block, Constraint, Expression, Var, exp, log, sinh, sqrt, tanh, units
 
 from ..core.algebra import log_mean_of_exponentials
 from ..core.audit import Check, advice, limit
@@ -15,7 +16,7 @@ from ..core.formula import Expr, Formula, shared
 from ..core.solver.translate import evaluate
 from ..property_packages.pure_fluid import CONDUCTIVITY, ENTROPY, FLOW, VISCOSITY
 from .correlations import helical_coil
-from .counterflow_exchanger import CounterflowExchangerData
+from .counterflow_exchanger import CONDUCTANCE_ERROR, CounterflowExchangerData
 
 METRE = units.m
 _FILM = CONDUCTIVITY / METRE
@@ -45,6 +46,15 @@ def _channel_flow(
     }
 
 
+@Formula
+def _lengthening(depth: Expr, first: Expr, second: Expr) -> dict[str, Expr]:
+    """The relative change of ∫dx/w, if w sags by `depth` x (1 − x) below the chord from
+    exp(`first`) to exp(`second`). The tanh bounds it where an iterate is far from smooth."""
+    half = shared(sqrt((first - second) ** 2 / 4 + 1e-4))
+    share = depth * (1 / tanh(half) - 1 / half) / (2 * exp((first + second) / 2) * sinh(half))
+    return {"share": tanh(share)}
+
+
 class CoiledRecuperatorData(CounterflowExchangerData):
     """The hot stream flows in the tubes and heats the first cold stream, in the shell.
     That heats the second cold stream, if there is one, in the jacket.
@@ -64,6 +74,10 @@ class CoiledRecuperatorData(CounterflowExchangerData):
         # Logarithms, since a long coil closes its pinch exponentially.
         self.log_approach = Var(range(len(self.fractions)), initialize=0.0)
         self.flow = Block(list(nodes), self.log_approach.index_set(), rule=self._add_flow)
+        self._log_heat_flows = [
+            define(self.flow[self.hot[0], node], "log_heat_flow", self._log_heat_flow(node))
+            for node in self.log_approach
+        ]
         self.pressure_loss = Expression(
             list(nodes),
             rule=lambda _, name: (
@@ -94,6 +108,10 @@ class CoiledRecuperatorData(CounterflowExchangerData):
             self.jacket_heat_transfer = Constraint(
                 segments, rule=lambda _, segment: self._jacket_equation(segment)
             )
+
+    def _crowds_the_ends(self) -> bool:
+        """A long coil closes its pinch at an end, where most of its length then lies."""
+        return True
 
     def _neighbours(self) -> list[tuple[str, str]]:
         """The jacket meets only the shell, and its equation sends heat downhill either way."""
@@ -151,40 +169,72 @@ class CoiledRecuperatorData(CounterflowExchangerData):
     def _mean(self, name: str, quantity: str, segment: int) -> Expr:
         return sum(self.flow[name, node].component(quantity) for node in (segment, segment + 1)) / 2
 
-    def _wall_conductance(
-        self, inside: str, outside: str, bore: Expr, diameter: Expr, segment: int
-    ) -> Expr:
-        """Through one tube's wall, per length, in all coils."""
-        inner, outer = (self._mean(name, "film", segment) for name in (inside, outside))
+    def _wall_conductance(self, inner: Expr, outer: Expr, bore: Expr, diameter: Expr) -> Expr:
+        """Through one tube's wall and its two films, per length, in all coils."""
         wall = log(diameter / bore) / (2 * self.wall_conductivity)
         return self.coils * pi / (1 / (inner * bore) + wall + 1 / (outer * diameter))
 
     def _segment_duty(self, segment: int) -> Expr:
         return (self.fractions[segment + 1] - self.fractions[segment]) * self.heat_duty
 
+    def _log_heat_flow(self, node: int) -> Expr:
+        """The logarithm of the heat that passes the tubes' walls at a node, in W/m."""
+        inner, outer = (self.flow[name, node].film for name in (self.hot[0], self.cold[0]))
+        conductance = self._wall_conductance(inner, outer, self._bores[0], self.tube_diameter)
+        return log(self.tubes * conductance / CONDUCTIVITY) + self.log_approach[node]
+
+    def _sags(self, segment: int) -> list[Expr]:
+        """By what share the heat flow's curvature lengthens a segment, by the parabola through
+        each neighbouring node."""
+        flows, places = self._log_heat_flows, self.fractions
+        found = []
+        for first in range(max(segment - 1, 0), min(segment + 1, len(flows) - 2)):
+            three = range(first, first + 3)
+            bend = sum(
+                exp(flows[i]) / prod(places[i] - places[j] for j in three if j != i) for i in three
+            )
+            depth = bend * (places[segment + 1] - places[segment]) ** 2
+            found.append(_lengthening(depth, *flows[segment : segment + 2])["share"])
+        return found or [0.0]
+
     def _tube_heat_per_length(self, segment: int) -> Expr:
-        conductance = self._wall_conductance(
-            self.hot[0], self.cold[0], self._bores[0], self.tube_diameter, segment
-        )
-        mean = log_mean_of_exponentials(self.log_approach[segment], self.log_approach[segment + 1])
-        return self.tubes * conductance * mean * units.K
+        """The log mean of the ends, corrected for the curvature between them."""
+        mean = log_mean_of_exponentials(*self._log_heat_flows[segment : segment + 2])
+        sags = self._sags(segment)
+        return mean * exp(-sum(sags) / len(sags)) * units.W / METRE
 
     def _jacket_equation(self, segment: int) -> Expr:
         shell, jacket = self.cold
         cold, warm = self.nodes[jacket][segment : segment + 2]
-        per_length = self._wall_conductance(
-            shell, jacket, self._bores[1], self.shell_diameter, segment
-        )
+        films = (self._mean(name, "film", segment) for name in self.cold)
+        per_length = self._wall_conductance(*films, self._bores[1], self.shell_diameter)
         conductance = shared(per_length * self.jacket_share * self.segment_length[segment])
         # The leak can make the jacket the warmer stream, which a log mean cannot follow. This
-        # mean is exact, for either sign, if the shell's temperature is linear along the segment.
+        # mean is exact, for either sign, if the shell's temperature is a parabola in the length.
         capacity = cold.flow_mass * (cold.cp_mass + warm.cp_mass) / 2
         transfer_units = shared(sqrt((conductance / capacity) ** 2 + 1e-4))
         weight = shared(1 / (1 - exp(-transfer_units)) - 1 / transfer_units)
         mean = weight * self._difference(shell, jacket, segment + 1)
         mean += (1 - weight) * self._difference(shell, jacket, segment)
         leak = self._leak_below(segment + 1) - self._leak_below(segment)
+        bow = self._shell_bow(segment) - leak / capacity * self._leak_fading(segment)
+        mean += (2 * weight - 1) / transfer_units * bow
         return cold.flow_mass * (warm.enth_mass - cold.enth_mass) == conductance * mean + leak
+
+    def _shell_bow(self, segment: int) -> Expr:
+        """The b in the shell's b x (1 − x) above its chord. It warms as heat flow over cp."""
+        cold, warm = self.nodes[self.cold[0]][segment : segment + 2]
+        before, after = self._log_heat_flows[segment : segment + 2]
+        slowing = before - after + log(warm.cp_mass / cold.cp_mass)
+        return (warm.temperature - cold.temperature) * tanh(slowing / 2)
+
+    def _leak_fading(self, segment: int) -> Expr:
+        """From 0 if the leak per length is even along the segment, to 1 if it falls to nothing."""
+        first, last = (
+            (1 - self.fractions[node]) * exp(self._log_heat_flows[node])
+            for node in (segment, segment + 1)
+        )
+        return (first - last) / (first + last)
 
     def _friction_per_length(self, name: str, segment: int) -> Expr:
         """With the mean density, this is exact for an isothermal ideal gas at any pressure loss."""
@@ -229,6 +279,13 @@ class CoiledRecuperatorData(CounterflowExchangerData):
                 f"the walls and tubes leave `{name}` no room to flow.",
             )
         yield from super().checks()
+        spreads = (abs(sags[0] - sags[-1]) for sags in map(self._sags, self.segment_length))
+        doubt = sum(map(mul, spreads, self.segment_length.values())) / self.length / 2
+        yield advice(
+            CONDUCTANCE_ERROR - doubt,
+            f"the length is uncertain by about {{:.1%}}. {self._finer()}",
+            doubt,
+        )
         if len(self.cold) == 2:
             yield advice(
                 1.001 - self.jacket_share,

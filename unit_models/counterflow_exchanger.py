@@ -1,25 +1,40 @@
 """A counterflow exchanger for two or more streams, in segments with local properties."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from itertools import pairwise, product
 from math import cos, pi
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pyomo.common.config import Bool, ConfigValue, In, ListOf, PositiveInt
-from pyomo.environ import Constraint, Var, units
+from pyomo.environ import Var, units
 
-from ..core.algebra import least, log_mean, select
-from ..core.audit import Check, limit
+from ..core.algebra import least, select
+from ..core.audit import Check, advice, limit
 from ..core.blocks import TEMPERATURE_DIFFERENCE, block_class, define, start_at
 from ..core.errors import InputError
 from ..core.formula import Expr
 from ..core.solver.translate import evaluate
-from .any_fluid import enthalpy_at, flow_and_enthalpy, follow, has, if_subcritical, keep_composition
+from .any_fluid import enthalpy_at, flow_and_enthalpy, follow, keep_composition
+from .approach_curve import conductance_error, stretches_between
+from .temperature_curve import TemperatureCurve, Workings, composite_curve, corners_of, stream_curve
 from .unit import UnitData, power_variable, state_of
 
 _CROSS = "the streams do not cross"
+_SEGMENTS = 12
+# For a stream that changes phase and gives no heat capacity, whose glide only nodes can show.
+_SEGMENTS_FOR_A_GLIDE = 36
+# The errors above which a result carries a warning: in K, and as a share.
+_APPROACH_ERROR, CONDUCTANCE_ERROR = 0.05, 0.01
+
+
+class _Approach(NamedTuple):
+    """A hot stream less a cold one, in K, at a position that `place` describes."""
+
+    pair: tuple[str, str]
+    place: str
+    position: Expr
+    difference: Expr
 
 
 class CounterflowExchangerData(UnitData):
@@ -27,7 +42,8 @@ class CounterflowExchangerData(UnitData):
     `heat_duty`, `warm_end_approach[cold stream]`, `cold_end_approach[hot stream]`, `conductance`.
 
     A stream's ports are `<name>_inlet` and `<name>_outlet`. Node 0 is the cold end. The nodes
-    stand at set fractions of the duty, closer together at the ends, where pinches are common.
+    stand at set fractions of the duty. `min_approach`, `conductance` and the audit follow each
+    stream's curve between them, through its changes of phase.
     `heat_leak` enters the last cold stream, mostly at the cold end.
     """
 
@@ -38,7 +54,12 @@ class CounterflowExchangerData(UnitData):
         "stream_packages",
         ConfigValue(default={}, domain=dict, description="For streams of another fluid, by name"),
     )
-    CONFIG.declare("segments", ConfigValue(default=12, domain=PositiveInt))
+    CONFIG.declare(
+        "segments",
+        ConfigValue(
+            domain=PositiveInt, description="12, or 36 for a mixture that can change phase"
+        ),
+    )
     CONFIG.declare(
         "sharing",
         ConfigValue(
@@ -51,7 +72,7 @@ class CounterflowExchangerData(UnitData):
     CONFIG.declare("has_pressure_change", ConfigValue(default=False, domain=Bool))
     CONFIG.declare(
         "has_conductance",
-        ConfigValue(default=False, domain=Bool, description="Needs a positive approach throughout"),
+        ConfigValue(default=False, domain=Bool, description="Adds `conductance`, which is UA"),
     )
 
     def build(self) -> None:
@@ -60,9 +81,17 @@ class CounterflowExchangerData(UnitData):
         names = self.hot + self.cold
         if not (self.hot and self.cold) or len(set(names)) < len(names):
             raise InputError(f"{self.name} needs hot and cold streams, each with its own name.")
-        count = self.config.segments
-        self.fractions = [(1 - cos(pi * node / count)) / 2 for node in range(count + 1)]
-        self.nodes = {name: self._add_nodes(name) for name in names}
+        ends = {name: self._add_ends(name) for name in names}
+        has_glide = any(
+            state.phase_boundaries() and not state.isobar_point().caloric
+            for state, _ in ends.values()
+        )
+        count = self.config.segments or (_SEGMENTS_FOR_A_GLIDE if has_glide else _SEGMENTS)
+        self.config.segments = count
+        self.fractions = [node / count for node in range(count + 1)]
+        if self._crowds_the_ends():
+            self.fractions = [(1 - cos(pi * each)) / 2 for each in self.fractions]
+        self.nodes = {name: self._add_nodes(name, *ends[name]) for name in names}
         self.heat_duty = power_variable("Given up by the hot streams")
         self.heat_leak = power_variable("From the surroundings")
         self.heat_leak.fix()
@@ -93,19 +122,69 @@ class CounterflowExchangerData(UnitData):
             return self.cold_end_approach[name] == self._difference(name, self.cold[0], 0)
 
         keep_composition(self, [pair for each in self.nodes.values() for pair in pairwise(each)])
+        self._add_curves()
         self._add_heat_transfer()
         # An optimiser bounds these one by one.
-        self.least_of = {"min_approach": self.approaches() + [each[2] for each in self._kinks]}
+        self.least_of = {"min_approach": self.approach_terms()}
         define(self, "min_approach", least(self.least_of["min_approach"]), TEMPERATURE_DIFFERENCE)
 
-    def _add_nodes(self, name: str) -> list[Any]:
-        package = self.config.stream_packages.get(name) or self.package
-        inner = package.build_state_block(range(1, self.config.segments))
-        inlet = self.add_inlet(f"{name}_inlet", package)
+    def _package_of(self, name: str) -> Any:
+        return self.config.stream_packages.get(name) or self.package
+
+    def _add_ends(self, name: str) -> tuple[Any, Any]:
+        """Adds a stream's ports, and returns its states at the cold and at the warm end."""
+        inlet = self.add_inlet(f"{name}_inlet", self._package_of(name))
+        outlet = self.add_outlet(f"{name}_outlet", self._package_of(name))
+        return (outlet, inlet) if name in self.hot else (inlet, outlet)
+
+    def _add_nodes(self, name: str, cold_end: Any, warm_end: Any) -> list[Any]:
+        inner = self._package_of(name).build_state_block(range(1, self.config.segments))
         self.add_component(f"{name}_nodes", inner)
-        outlet = self.add_outlet(f"{name}_outlet", package)
-        cold_end, warm_end = (outlet, inlet) if name in self.hot else (inlet, outlet)
         return [cold_end, *inner.values(), warm_end]
+
+    def _is_composite(self, side: list[str]) -> bool:
+        return self.config.sharing == "equal_temperature" and len(side) > 1
+
+    def _crowds_the_ends(self) -> bool:
+        """Streams of one temperature diverge in the end segments, so those must be short."""
+        return self._is_composite(self.hot) or self._is_composite(self.cold)
+
+    def _add_curves(self) -> None:
+        """Between each pair of neighbours: the stretches, and the approaches at the corners."""
+        keep, fractions, pairs = Workings(self), self.fractions, self._neighbours()
+        names = [name for name in self.nodes if any(name in pair for pair in pairs)]
+        corners = {name: corners_of(self.nodes[name], fractions, keep) for name in names}
+        curves: dict[str, TemperatureCurve] = {}
+        leaders = {name: name for name in names}
+        for side in (self.hot, self.cold):
+            if self._is_composite(side):
+                streams = [self.nodes[name] for name in side]
+                curves[side[0]] = composite_curve(streams, fractions, side is self.hot, keep)
+                leaders |= dict.fromkeys(side, side[0])
+        for name in names:
+            if leaders[name] not in curves:
+                curves[name] = stream_curve(self.nodes[name], fractions, corners[name], keep)
+        self._stretches = {
+            (hot, cold): stretches_between(curves[hot], curves[cold], keep)
+            for hot, cold in pairs
+            if hot in curves and cold in curves
+        }
+        self._between: list[_Approach] = []
+        for pair in pairs:
+            for name, other in (pair, pair[::-1]):
+                for corner in corners[name]:
+                    boundary, beside = corner.boundary, curves[leaders[other]].at(corner.position)
+                    change = boundary.on_cooling if name in self.hot else boundary.on_heating
+                    difference = keep(self._direction(other) * (corner.temperature - beside))
+                    place = f"where `{name}` {change}"
+                    self._between.append(_Approach(pair, place, corner.position, difference))
+        for pair, stretches in self._stretches.items():
+            for each in stretches:
+                place, middle = (
+                    "at about {1:.0%} of the duty from the cold end",
+                    (each.start + each.end) / 2,
+                )
+                self._between.append(_Approach(pair, place, middle, keep(each.minimum)))
 
     def _add_heat_transfer(self) -> None:
         """What lies between the ends when no geometry is known."""
@@ -134,20 +213,14 @@ class CounterflowExchangerData(UnitData):
             )
 
         if self.config.has_conductance:
-            self.conductance = Var(initialize=1.0, bounds=(0, None), units=units.W / units.K)
-            self.heat_transfer = Constraint(expr=self.conductance == self._needed_conductance())
-
-    def _needed_conductance(self) -> Expr:
-        """UA between the first hot and the first cold stream."""
-        differences = [
-            self._difference(self.hot[0], self.cold[0], node) for node in range(len(self.fractions))
-        ]
-        return self.heat_duty * sum(
-            (end - start) / log_mean(*ends)
-            for (start, end), ends in zip(
-                pairwise(self.fractions), pairwise(differences), strict=True
+            resistance = sum(each.resistance for each in self._stretches[self.hot[0], self.cold[0]])
+            define(
+                self,
+                "conductance",
+                self.heat_duty * resistance / units.K,
+                units.W / units.K,
+                "UA between the first hot and the first cold stream",
             )
-        )
 
     def _direction(self, name: str) -> int:
         """1 for a stream that flows towards the warm end, -1 for one that flows from it."""
@@ -177,29 +250,18 @@ class CounterflowExchangerData(UnitData):
             for hot, cold in self._neighbours()
         ]
 
-    def _kink_approach(self, name: str, other: str) -> Expr:
-        """The least approach, counting where `name` starts to boil or condense between nodes."""
-        kink, quality = ("dew", 1) if name in self.hot else ("bubble", 0)
-        states = self.nodes[name]
-        ahead = [if_subcritical(each, quality - each.quality, 0) for each in states]
-        approaches = []
-        for node, (first, second) in enumerate(pairwise(ahead)):
-            start, end = (each.temperature for each in self.nodes[other][node : node + 2])
-            within = first * second <= -1e-16
-            there = start + first / select(within, first - second, 1) * (end - start)
-            at_kink = states[node].component(f"temperature_{kink}") - there
-            at_node = states[node].temperature - start
-            approaches.append(self._direction(other) * select(within, at_kink, at_node))
-        return least(approaches)
-
-    @cached_property
-    def _kinks(self) -> list[tuple[tuple[str, str], str, Expr]]:
-        return [
-            ((hot, cold), f"where `{name}` starts to {change}", self._kink_approach(name, other))
-            for hot, cold in self._neighbours()
-            for name, other, change in ((hot, cold, "condense"), (cold, hot, "boil"))
-            if has(self.nodes[name][0], "quality")
-        ]
+    def approach_terms(self, up_to_fraction: float = 1.0) -> list[Expr]:
+        """The same, and the minima between those nodes. The least of them is the least approach."""
+        at_nodes = self.approaches(up_to_fraction)
+        between = [each.difference * units.K for each in self._between]
+        if up_to_fraction < 1:
+            between = [
+                select(
+                    each.position <= up_to_fraction, difference, at_nodes[-len(self._neighbours())]
+                )
+                for each, difference in zip(self._between, between, strict=True)
+            ]
+        return at_nodes + between
 
     def estimate(self) -> None:
         inlets = {name: state_of(self.component(f"{name}_inlet")) for name in self.nodes}
@@ -259,8 +321,6 @@ class CounterflowExchangerData(UnitData):
         if self.config.sharing == "equal_temperature":
             self._estimate_equal_temperatures(self.hot)
             self._estimate_equal_temperatures(self.cold)
-        if self.config.has_conductance:
-            start_at(self.conductance, self._needed_conductance())
 
     def _estimate_equal_temperatures(self, side: list[str]) -> None:
         """Move the side's inner nodes along its composite curve, to where their duties lie."""
@@ -292,17 +352,21 @@ class CounterflowExchangerData(UnitData):
     def checks(self) -> Iterator[Check]:
         ends = {0: "the cold end", self.config.segments: "the warm end"}
         at_nodes = [
-            (
+            _Approach(
                 pair,
                 f"at {ends.get(node, f'{fraction:.0%} of the duty from the cold end')}",
-                self._difference(*pair, node),
+                fraction,
+                self._difference(*pair, node) / units.K,
             )
             for pair in self._neighbours()
             for node, fraction in enumerate(self.fractions)
         ]
-        for (hot, cold), place, difference in at_nodes + self._kinks:
-            message = f"the streams cross {place}: `{hot}` is {{:.3g}} K colder than `{cold}`."
-            yield limit(_CROSS, difference, message, -difference, tolerance=1e-5, unit="K")
+        # Of checks at one place the first has the best words, so rounding must not unseat it.
+        for rank, ((hot, cold), place, position, difference) in enumerate(at_nodes + self._between):
+            message = f"the streams cross {place}: `{hot}` is {{0:.3g}} K colder than `{cold}`."
+            margin = difference + 1e-9 * rank
+            yield limit(_CROSS, margin, message, -difference, position, tolerance=1e-5, unit="K")
+        yield from self._resolution_checks()
         for name, states in self.nodes.items():
             yield limit(
                 f"`{name}` is {'cooled' if name in self.hot else 'heated'}",
@@ -311,6 +375,25 @@ class CounterflowExchangerData(UnitData):
                 f"though it is a {'hot' if name in self.hot else 'cold'} stream.",
             )
         yield from super().checks()
+
+    def _finer(self) -> str:
+        return f"Raise `segments` above {self.config.segments}."
+
+    def _resolution_checks(self) -> Iterator[Check]:
+        stretches = [each for found in self._stretches.values() for each in found]
+        doubt = self.min_approach / units.K - least([each.doubtful_minimum for each in stretches])
+        yield advice(
+            _APPROACH_ERROR - doubt,
+            f"the least approach is uncertain by about {{:.2g}} K. {self._finer()}",
+            doubt,
+        )
+        if self.component("conductance") is not None:
+            doubt = conductance_error(self._stretches[self.hot[0], self.cold[0]])
+            yield advice(
+                CONDUCTANCE_ERROR - doubt,
+                f"the conductance is uncertain by about {{:.1%}}. {self._finer()}",
+                doubt,
+            )
 
 
 CounterflowExchanger = block_class("CounterflowExchanger", CounterflowExchangerData)

@@ -59,7 +59,9 @@ def stretches_between(
     formula = _stretches_formula(len(hot.pieces), len(hot.cuts), len(cold.pieces), len(cold.cuts))
     entries = [entry for piece in hot.pieces + cold.pieces for entry in piece]
     found = list(map(keep, formula(*entries, *cold.cuts).values()))
-    return [Stretch(*each[:3], each[3:]) for each in chunks(found, 3 + len(_SAMPLES))]
+    return [
+        Stretch(each[0], each[1], each[2], each[3:]) for each in chunks(found, 3 + len(_SAMPLES))
+    ]
 
 
 @cache

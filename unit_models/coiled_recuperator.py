@@ -206,8 +206,8 @@ class CoiledRecuperatorData(CounterflowExchangerData):
     def _jacket_equation(self, segment: int) -> Expr:
         shell, jacket = self.cold
         cold, warm = self.nodes[jacket][segment : segment + 2]
-        films = (self._mean(name, "film", segment) for name in self.cold)
-        per_length = self._wall_conductance(*films, self._bores[1], self.shell_diameter)
+        inner, outer = (self._mean(name, "film", segment) for name in self.cold)
+        per_length = self._wall_conductance(inner, outer, self._bores[1], self.shell_diameter)
         conductance = shared(per_length * self.jacket_share * self.segment_length[segment])
         # The leak can make the jacket the warmer stream, which a log mean cannot follow. This
         # mean is exact, for either sign, if the shell's temperature is a parabola in the length.

@@ -149,3 +149,11 @@ def test_a_wrong_phase_is_refused(build, port, pressure, temperature, cause):
 def test_a_coolant_must_be_liquid(unit, conditions):
     with pytest.raises(InfeasibleError, match="coolant would not be liquid"):
         unit(*conditions)
+
+
+def test_an_oversized_calandria_pinches_at_its_outlet():
+    settings = {"rise_quadratic": 40, "condensing_temperature": 70.002, "boiling_temperature": 70}
+    area = run("mvr-evaporator", settings)["area"]
+    del settings["condensing_temperature"]
+    rated = run("mvr-evaporator", settings | {"area": area}, free=["condensing_temperature"])
+    assert rated["temperature_lift"] == pytest.approx(0.002, rel=1e-3)

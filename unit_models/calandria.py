@@ -6,7 +6,7 @@ from math import pi
 from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Constraint, Var, log, units
 
-from ..core.algebra import clip, log_mean, smooth_min
+from ..core.algebra import clip, greatest, least, log_mean, smooth_min
 from ..core.audit import Check, advice, law, limit
 from ..core.blocks import TEMPERATURE_DIFFERENCE, block_class, define, start_at
 from ..core.errors import InfeasibleError
@@ -23,6 +23,9 @@ COEFFICIENT = units.W / units.m**2 / units.K
 TUBE_DATA = ("tube_diameter", "tube_wall", "tube_length", "wall_conductivity", "fouling_resistance")
 # K. The area grows without end as the lift vanishes, so an optimiser needs a floor.
 _LEAST_LIFT = 0.01
+# K. A film that nears the steam's temperature does so exponentially, beyond what a float holds.
+# From about this close, further area is taken to stand idle.
+_PINCHED = 1e-5
 # J/(kg K), of steam at low pressure. It only corrects for the rise of the boiling point.
 _VAPOUR_HEAT_CAPACITY = 1900.0
 _NO_STEAM = "the steam is all liquid, or above its critical pressure, so none condenses."
@@ -152,7 +155,8 @@ class CalandriaData(SolutionUnitData):
         if self.config.heating_zone:
             onset = onset - self._below_last(self.inlet_state.mass_frac_solids) * units.K
             curve = self._boiling_profile(onset / units.K)
-            mean, self._least_lift = curve.mean * units.K, curve.least
+            idle = greatest([_PINCHED * (units.K / self.lift - 1 / curve.mean), 0])
+            mean, self._least_lift = curve.mean / (1 + idle) * units.K, curve.least
         define(self, "onset_temperature", onset, units.K, "At which the feed begins to boil")
         define(self, "mean_lift", mean, TEMPERATURE_DIFFERENCE, "Of the boiling zone")
 
@@ -292,22 +296,29 @@ class CalandriaData(SolutionUnitData):
         outlet = self.outlet_state
         yield limit("the steam condenses", self._steam_quality, _NO_STEAM)
         yield limit(
-            "the steam is warmer than the solution",
-            (self.condensing_temperature - outlet.temperature) / units.K - _LEAST_LIFT,
-            _NO_LIFT,
-            self.condensing_temperature - 273.15 * units.K,
-            outlet.temperature - 273.15 * units.K,
+            "the steam is warmer than the film throughout",
+            self._least_lift - least([self.lift / units.K, _LEAST_LIFT]) / 2,
+            "the solution's boiling point is highest before it leaves the tubes, and there the "
+            "steam is {:.3g} K too cold to boil it.",
+            -self._least_lift,
         )
+        # A film whose boiling point rises may all but reach the steam's temperature as it leaves.
+        lift = (self.condensing_temperature - outlet.temperature) / units.K
+        for name, margin in (
+            ("solution", lift + (self.mean_lift - self.lift) / units.K - _LEAST_LIFT),
+            ("product", lift - 1e-6),
+        ):
+            yield limit(
+                f"the steam is warmer than the {name}",
+                margin,
+                _NO_LIFT,
+                self.condensing_temperature - 273.15 * units.K,
+                outlet.temperature - 273.15 * units.K,
+            )
         yield limit(
             "some water boils off",
             outlet.vapor_frac,
             "the solution gets too little heat to reach its boiling point.",
-        )
-        yield law(
-            self._least_lift - _LEAST_LIFT / 2,
-            "the solution's boiling point is highest before it leaves the tubes, and there the "
-            "steam is {:.3g} K too cold to boil it.",
-            _LEAST_LIFT - self._least_lift,
         )
         yield limit("the tubes have a bore", self._bore / units.m, "the walls fill the tubes.")
         yield law(

@@ -54,7 +54,7 @@ class ReducedSearch:
         rounding = 1e-13 * float(np.abs(self._trials.observed[objective]).max())
         if unexplained <= 3e-4 * steepest + rounding:
             return True
-        return unexplained < 1e-4 * min(size, self._trials.curvature(objective) / 10)
+        return unexplained < 1e-4 * size and unexplained < 1e-5 * self._trials.curvature(objective)
 
 
 def _objective_size(trials: Trials, rules: Constraints) -> float:

@@ -1,5 +1,6 @@
 """The command for phase diagrams."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -31,7 +32,7 @@ def vle(
         lambda: studies.vle(
             first, second, pressure, temperature=temperature, vle=source, points=points
         ),
-        Destinations(output, plot, report),
+        Destinations(output, plot, report, (Path(source),)),
         as_json,
         terminal.print_phase_diagram,
     )

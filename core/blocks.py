@@ -5,7 +5,7 @@ from math import isfinite
 from typing import Any
 
 from idaes.core import declare_process_block_class
-from pyomo.core import Constraint, Var
+from pyomo.core import Block, Constraint, Var
 from pyomo.core.base.units_container import units as pyomo_units
 
 from .formula import Expr, is_number
@@ -35,6 +35,18 @@ def define(block: Any, name: str, expression: Expr, units: Any = None, doc: str 
     variable.defining_relation = constraint.expr
     constraint.defines = variable
     return variable
+
+
+def held(unit: Any, value: Expr) -> Expr:
+    """An intermediate result as a nameless variable, which is no input or output of the unit.
+
+    Pyomo's tools would walk the expression anew at every use.
+    """
+    if is_number(value):
+        return value
+    if unit.component("workings") is None:
+        unit.workings = Block(concrete=True)
+    return define(unit.workings, f"_{len(unit.workings.component_map(Var))}", value)
 
 
 def refresh_definitions(block: Any) -> None:

@@ -17,6 +17,7 @@ from pyomo.core import Block, Constraint
 from pyomo.network import Arc
 from scipy.optimize import root_scalar
 
+from ..core.audit import Audit, Kind
 from ..core.blocks import start_at
 from ..core.errors import InfeasibleError, SolveError
 from ..core.solver.presolve import Presolve
@@ -46,6 +47,28 @@ def start_automatically(model: Any, rounds: int) -> None:
     finally:
         for variable in held:
             variable.unfix()
+
+
+def refuse_broken_limits(model: Any, audit: Audit) -> None:
+    """Raises AuditError for a limit that the specifications break whatever the rest may be, such
+    as that of a unit fed the wrong phase. Such a flowsheet often has no solution to audit."""
+    held: list[Any] = []
+    try:
+        _Propagation(model, held).run()
+        states = find_states(model.component_data_objects(Constraint, active=True))
+        flashed = [each for each in states if all(given.fixed for given in each.given)]
+        known = {id(variable) for each in flashed for variable in each.derived}
+        for state in flashed:
+            state.given[0].parent_block().estimate()
+        values = np.array(evaluate(audit.expressions))
+        for position in audit.failed(values):
+            leaves = leaves_of([audit.checks[position].margin])
+            if not all(leaf.is_fixed() or id(leaf) in known for leaf in leaves):
+                values[position] = np.inf
+    finally:
+        for variable in held:
+            variable.unfix()
+    audit.review(values, [Kind.LIMIT])
 
 
 def _is_mixture(block: Any) -> bool:

@@ -5,16 +5,8 @@ from typing import Any
 
 from .. import flowsheets, unit_models
 from ..core.errors import InputError, listing
-from ..unit_models.unit import PURE, WATER, described
+from ..unit_models.unit import described
 
-# For the units that do not declare what they take.
-_BY_TYPE = {
-    "CoiledRecuperator": {"property_package": PURE, "stream_packages": PURE},
-    "Condenser": {"property_package": PURE, "coolant_package": PURE},
-    "Subcooler": {"property_package": ("Solvent",), "coolant_package": PURE},
-    "TowerFill": {"property_package": WATER, "air_package": ("HumidAir",)},
-    "VentedCondenser": {"property_package": ("Solvent",), "coolant_package": PURE},
-}
 _ALIKE = (
     ("Compressor", "MixtureCompressor", "Fan", "LiquidRingPump"),
     ("Separator", "FlashDrum", "VapourSeparator"),
@@ -27,8 +19,7 @@ _ALIKE = (
 def _kinds(unit_type: str, option: str) -> tuple[str, ...]:
     """Empty if any package will do."""
     module = unit_models if unit_type in unit_models.__all__ else flowsheets
-    takes = getattr(module, unit_type)._ComponentDataClass.takes
-    return (takes or _BY_TYPE.get(unit_type, {})).get(option, ())
+    return getattr(module, unit_type)._ComponentDataClass.takes.get(option, ())
 
 
 def fits(unit_type: str, option: str, package: Any) -> bool:

@@ -197,6 +197,11 @@ class Fluid:
         conditions = f"{pressure / 1e5:.4g} bar and {temperature:.4g} K"
         return self._update(conditions, CoolProp.PT_INPUTS, pressure, temperature)
 
+    def at_or_near(self, pressure: float, temperature: float) -> Flash:
+        """The same; but on the saturation line, where the two do not settle the state, an end of
+        the dome. The solver can then say that they do not."""
+        return (self.at_temperature if self.is_blend else self._off_dome)(pressure, temperature)
+
     def nearest_state(self, pressure: float, temperature: float) -> Flash:
         """For starting values: never solid or too hot, and vapour if just saturated."""
         lowest = 1.005 * self._freezing(pressure)["temperature"]

@@ -231,4 +231,6 @@ class Helmholtz:
         isochoric += sum(term * (e.t - e.t**2 - e.tt) for term, e in residual)
         expansion = 1 + sum(term * (e.d - e.d * e.t - e.dt) for term, e in residual)
         stiffness = 1 + sum(term * (e.d + e.d**2 + e.dd) for term, e in residual)
-        return {"isobaric": self.gas_constant * (isochoric + expansion**2 / stiffness)}
+        isobaric = self.gas_constant * (isochoric + expansion**2 / stiffness)
+        # The expansivity times the temperature, raised by one to be positive for cold water too.
+        return {"isobaric": isobaric, "expansion_plus_one": expansion / stiffness + 1}

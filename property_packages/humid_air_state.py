@@ -9,7 +9,7 @@ from pyomo.environ import Constraint, Expression, Var, units
 
 from ..core.algebra import least
 from ..core.audit import Check, advice, law
-from ..core.blocks import block_class, define, start_at
+from ..core.blocks import block_class, define, held, start_at
 from ..core.errors import InfeasibleError
 from ..core.formula import Expr
 from ..core.solver.translate import evaluate
@@ -150,9 +150,9 @@ class HumidAirStateData(MassStateData):
     def _dew_point(self) -> Expr:
         pressure = self.pressure / units.Pa
         found = humid_air.dew_point_estimate(pressure, self.humidity_ratio)
-        for step in range(3):
+        for _ in range(3):
             closer = humid_air.closer_dew_point(found, pressure, self.humidity_ratio)
-            found = define(self, f"_dew_point_{step}", closer["temperature"])
+            found = held(self, closer["temperature"])
         return found
 
     def phase_boundaries(self) -> list[PhaseBoundary]:

@@ -17,6 +17,7 @@ class Caloric(NamedTuple):
     # Where the pressure falls along a stream, the entropy gains ∫ gas_constant d(ln p).
     gas_constant: Expr  # p / (ρ T)
     log_pressure: Expr
+    throttling: Expr  # the change of temperature with ln p, at constant enthalpy
 
 
 class IsobarPoint(NamedTuple):

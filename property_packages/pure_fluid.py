@@ -11,7 +11,7 @@ from pyomo.environ import Constraint, Expression, Param, Var, log, units
 
 from ..core.algebra import clip, least, select
 from ..core.audit import Check, advice, law
-from ..core.blocks import block_class, define, start_at
+from ..core.blocks import block_class, define, held, start_at
 from ..core.formula import Expr
 from ..core.phases import below_critical
 from ..core.solver.states import StateEquations
@@ -66,6 +66,16 @@ class PureFluidData(PackageData):
 
 _TRANSPORT = ("visc_d", "therm_cond")
 _DERIVED = ("flow_vol", "flow_mol", "enth_mol", "entr_mol", "mw", "temperature_sat")
+
+
+def _isobar_point(
+    pressure: Expr, enthalpy: Expr, temperature: Expr, density: Expr, *properties: Expr
+) -> IsobarPoint:
+    heat_capacity, entropy, expansion_plus_one = properties
+    work = pressure / density
+    throttling = work * (expansion_plus_one - 2) / heat_capacity
+    caloric = Caloric(heat_capacity, entropy, work / temperature, log(pressure), throttling)
+    return IsobarPoint(enthalpy, temperature, caloric)
 
 
 class PureFluidStateData(MassStateData):
@@ -222,10 +232,18 @@ class PureFluidStateData(MassStateData):
         )
 
     def isobar_point(self) -> IsobarPoint:
+        return self._isobar_point
+
+    @cached_property
+    def _isobar_point(self) -> IsobarPoint:
         pressure, enthalpy, temperature, density = self._numbers
-        heat_capacity, entropy = self.cp_mass / ENTROPY, self.entr_mass / ENTROPY
-        caloric = Caloric(heat_capacity, entropy, pressure / (density * temperature), log(pressure))
-        return IsobarPoint(enthalpy, temperature, caloric)
+        # A wet state's expansion counts only at the edge of the dome, where it is one phase's.
+        expansion = self.fluid.helmholtz.heat_capacity(temperature, density)["expansion_plus_one"]
+        expansion = select(
+            abs(self.quality - 0.5) <= 0.499, self.if_subcritical(2, expansion), expansion
+        )
+        properties = self.cp_mass / ENTROPY, self.entr_mass / ENTROPY, held(self, expansion)
+        return _isobar_point(pressure, enthalpy, temperature, density, *properties)
 
     def phase_boundaries(self) -> list[PhaseBoundary]:
         pressure = self._numbers[0]
@@ -239,12 +257,8 @@ class PureFluidStateData(MassStateData):
             **self.fluid.saturation.lines(position),
             **self.fluid.saturated_heat_capacity(position),
         }
-        enthalpy, temperature, density, entropy, heat_capacity = (
-            line[f"{name}_{side}"]
-            for name in ("enthalpy", "temperature", "density", "entropy", "isobaric")
-        )
-        caloric = Caloric(heat_capacity, entropy, pressure / (density * temperature), log(pressure))
-        return IsobarPoint(enthalpy, temperature, caloric)
+        names = "enthalpy", "temperature", "density", "isobaric", "entropy", "expansion_plus_one"
+        return _isobar_point(pressure, *(line[f"{name}_{side}"] for name in names))
 
     def state_equations(self) -> StateEquations:
         return self._equations
@@ -277,7 +291,7 @@ class PureFluidStateData(MassStateData):
         if self.temperature.fixed and self.quality.fixed:
             start_at(self.pressure, self.fluid.boiling_pressure(self.temperature.value))
         if self.temperature.fixed and not (self.enth_mass.fixed or self.quality.fixed):
-            found = self.fluid.at_temperature(self.pressure.value, self.temperature.value)
+            found = self.fluid.at_or_near(self.pressure.value, self.temperature.value)
             start_at(self.enth_mass, found.enthalpy)
         else:
             if self.quality.fixed:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..core.datasheet import Option, Specification
-from ..core.errors import SpecificationError, ThermosheetError
+from ..core.errors import InputError, SpecificationError, ThermosheetError
 from .plan import Batch
 from .request import Goal
 from .tables import csv_line, heading, inert
@@ -55,6 +55,8 @@ class Job:
     @property
     def columns(self) -> list[str]:
         notes = ["status", "message", "warnings", *(["active_constraints"] if self.goal else [])]
+        if taken := [name for name in notes if name in self.units]:
+            raise InputError(f"A sweep's table has its own column `{taken[0]}`. Rename yours.")
         return [*self.labels, *self.units, *notes, "point", "study"]
 
     @property

@@ -140,10 +140,11 @@ class _FlowsheetView(ModelView):
 
     def explain_failure(self) -> str:
         """What a unit said against its start is the best clue there is."""
+        general = super().explain_failure()
         for name, unit in self._flowsheet.units.items():
             if complaint := getattr(unit, "start_complaint", ""):
                 return f"When `{name}` was started: {complaint}"
-        return super().explain_failure()
+        return general
 
     def _start_as_written(self) -> None:
         """After a swap of specifications, the file's own design is the best start there is."""

@@ -12,7 +12,7 @@ from ..core.audit import Audit, Check
 from ..core.charts import Chart
 from ..core.errors import SpecificationError, listing
 from ..core.solver.compiled import CompiledModel
-from ..flowsheets.automatic_start import start_automatically
+from ..flowsheets.automatic_start import refuse_broken_limits, start_automatically
 
 _NAMES_SHOWN = 12
 
@@ -41,6 +41,7 @@ class ModelView:
             yield partial(start_automatically, self.root, rounds)
 
     def explain_failure(self) -> str:
+        refuse_broken_limits(self.root, self.audit())
         return (
             "Check that the specifications can all be met, and that none follows from the others."
         )

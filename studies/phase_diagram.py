@@ -16,6 +16,7 @@ from ..property_packages.mixture import HIGHEST_IDEAL_PRESSURE, Mixture, load_mi
 from ..property_packages.mixture_flash import azeotropes, bubble_point
 from ..property_packages.nrtl_pairs import Pair
 from .audit_table import passed_sheet
+from .case import parameter_files
 from .findings import Findings
 from .recipe import Recipe, as_toml, command_line
 from .results import FORMAT_VERSION
@@ -189,7 +190,9 @@ def vle(
     units = {name: symbols.get(name.removeprefix("azeotrope_"), "") for name in values}
     source = min(mixture.sources)
     own = mixture._pairs[0, 1] if source == "own" else None
-    return PhaseDiagram(mixture.names, source, values, units, warnings, own)
+    diagram = PhaseDiagram(mixture.names, source, values, units, warnings, own)
+    diagram._inputs = parameter_files(vle)
+    return diagram
 
 
 def _review(mixture: Mixture, temperatures: np.ndarray, pressures: np.ndarray) -> list[str]:

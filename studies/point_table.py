@@ -142,6 +142,12 @@ def read_points(case: Case, most: int, gaps: bool = False) -> Points:
             priority for found, priority, _ in names.readings(column.title) if found == name
         ):
             table.warnings.append(f"The column `{column.title}` is taken for `{name}`.")
+        own = case.datasheet[name].unit
+        if own.difference is None and own.base and (given := table.units.get(name, own)).scale[1]:
+            table.warnings.append(
+                f"`{name}` is not declared as a difference, so 0 {given.label} is read as "
+                f"{own.text(given.to_si(0))}. If it is one, give it `units=pyo.units.delta_degC`."
+            )
     for column in table.others:
         headings[column.position] = {"heading": column.title, "name": None, "unit": None}
     if labels:

@@ -3,7 +3,7 @@
 import pyomo.environ as pyo
 import pytest
 from CoolProp.CoolProp import PropsSI
-from flowsheet_files import FLASH
+from flowsheet_files import FLASH, SOLVENT
 from harness import feed, flowsheet
 from pyomo.util.check_units import assert_units_consistent
 
@@ -93,6 +93,18 @@ def test_a_mole_fraction_is_not_set_by_mass(tmp_path):
     for name, value in (("x", "0.3 kg/kg"), ("feed.mass_fraction.Ethanol", "0.3 mol/mol")):
         with pytest.raises(InputError, match="no ratio by"):
             datasheet[name].parse(value)
+
+
+def test_a_unit_declares_its_differences_and_angles(tmp_path):
+    datasheet = load_case(written(tmp_path, SOLVENT)).specialised().datasheet
+    assert datasheet["condenser.film_difference"].parse("9 degF") == pytest.approx(5)
+    assert datasheet["still.apex_angle"].parse("90 deg") == pytest.approx(1.5707963)
+
+
+def test_an_output_cannot_take_the_name_of_a_sweeps_own_column(tmp_path):
+    case = written(tmp_path, HEATER.format(name="hot").replace("warmer", "status"))
+    with pytest.raises(InputError, match="own column `status`"):
+        sweep(case, over={"feed.flow": "1,2"})
 
 
 def wall(name, unit):

@@ -241,6 +241,19 @@ def basin(feed):
     return Trial(given, expected, LIQUID, ports=">inlet >makeup_inlet outlet> blowdown> drift>")
 
 
+def condenser(feed):
+    """Its nozzles are so wide that the vapour loses no pressure."""
+    water = State("Water", 5e5, PropsSI("H", "P", 5e5, "T", 290, "Water"))
+    given = water.settings("coolant_inlet", None) | {"coolant_outlet.temperature": "300 K"}
+
+    def expected():
+        return {"u.heat_duty": 0.05 * (feed.enthalpy - feed.at("H", feed.pressure, Q=0))}
+
+    ports, suited = ">inlet outlet> >coolant_inlet coolant_outlet>", {"wet", "dry", "superheated"}
+    given |= {"u.vapour_nozzle_speed": 0.01, "u.condensate_nozzle_speed": 0.01}
+    return Trial(given | {"inlet.flow": 0.05}, expected, suited, "liquid|condensate", ports)
+
+
 ON_ANY_FLUID = {
     pump: "Pump",
     compressor: "Compressor",
@@ -261,6 +274,7 @@ ON_WATER = {
     barometric_condenser: "BarometricCondenser",
     barometric_condenser_by_its_water: "BarometricCondenser",
     basin: "Basin",
+    condenser: "Condenser",
 }
 
 

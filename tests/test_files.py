@@ -15,7 +15,7 @@ import pytest
 
 from thermosheet.cli import plot, report
 from thermosheet.core import InputError
-from thermosheet.studies import init, pinch, run, sweep
+from thermosheet.studies import init, pinch, run, sweep, vle
 from thermosheet.studies.case import examples, load_case
 from thermosheet.studies.simulation import Simulation
 
@@ -79,6 +79,7 @@ def test_a_table_is_never_its_own_output(command, no_solving, text, words, way):
         "run case.toml --plot case.png",
         "pinch case.toml --report case.html",
         "sweep case.toml --over recirculation=2,3 --output case.xlsx",
+        "vle Ethanol Water --vle pairs.toml --output pairs.csv",
         "run column --set vle=pairs.toml --output pairs.csv",
         "sweep column --over vle=chemsep,pairs.toml --output pairs.csv",
         "sweep column --points choices.csv --output pairs.csv",
@@ -109,7 +110,9 @@ def test_a_journal_and_init_spare_their_inputs(no_solving):
 def test_a_result_remembers_its_inputs_in_another_folder():
     Path("streams.csv").write_text(STREAMS)
     Path("case.toml").write_text(CASE)
+    Path("pairs.toml").write_text(PAIRS)
     results = {"streams.csv": pinch("streams.csv", 10), "case.toml": run("case.toml")}
+    results["pairs.toml"] = vle("Ethanol", "Water", vle="pairs.toml", points=3)
     os.mkdir("sub")
     os.chdir("sub")
     for name, result in results.items():

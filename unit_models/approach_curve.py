@@ -11,7 +11,7 @@ from pyomo.environ import log
 
 from ..core.algebra import clip, greatest, least, select
 from ..core.formula import Expr, Formula, shared
-from .temperature_curve import Piece, TemperatureCurve, Workings, chunks, inserted, piece_around
+from .temperature_curve import Keep, Piece, TemperatureCurve, chunks, inserted, piece_around
 
 _SAMPLES = np.linspace(0, 1, 5)
 _TO_POWERS = np.linalg.inv(np.vander(_SAMPLES)).round(12).tolist()
@@ -53,9 +53,7 @@ def conductance_error(stretches: Sequence[Stretch]) -> Expr:
     return sum(shifts) / sum(each.resistance for each in stretches)
 
 
-def stretches_between(
-    hot: TemperatureCurve, cold: TemperatureCurve, keep: Workings
-) -> list[Stretch]:
+def stretches_between(hot: TemperatureCurve, cold: TemperatureCurve, keep: Keep) -> list[Stretch]:
     formula = _stretches_formula(len(hot.pieces), len(hot.cuts), len(cold.pieces), len(cold.cuts))
     entries = [entry for piece in hot.pieces + cold.pieces for entry in piece]
     found = list(map(keep, formula(*entries, *cold.cuts).values()))

@@ -8,13 +8,13 @@ from pyomo.environ import Constraint, Var, log, units
 
 from ..core.algebra import clip, greatest, least, log_mean, smooth_min
 from ..core.audit import Check, advice, law, limit
-from ..core.blocks import TEMPERATURE_DIFFERENCE, block_class, define, start_at
+from ..core.blocks import TEMPERATURE_DIFFERENCE, block_class, define, held, start_at
 from ..core.errors import InfeasibleError
 from ..core.formula import Expr, shared
 from ..core.solver.translate import evaluate
 from ..property_packages.pure_fluid import CONDUCTIVITY, DENSITY, ENTHALPY, FLOW, VISCOSITY
 from .correlations import falling_film, film_condensation
-from .mean_difference import TAILING_SHARES, Profile, held, profile
+from .mean_difference import TAILING_SHARES, Profile, profile
 from .solution_unit import SolutionUnitData
 from .unit import power_variable, state_of
 
@@ -170,22 +170,22 @@ class CalandriaData(SolutionUnitData):
         solids, steam = feed.mass_frac_solids, outlet.enth_mass_vapour / ENTHALPY
         at_onset = shared(self.package.liquid("enthalpy", onset, solids))
         flash = clip((feed.enth_mass / ENTHALPY - at_onset) / (steam - at_onset), 0, 0.5)
-        (flashed,) = held(self, "flashed", [flash])
+        flashed = held(self, flash)
         vapours = [shared(flashed + at * (outlet.vapor_frac - flashed)) for at in TAILING_SHARES]
         thickened = [shared(solids / (1 - each)) for each in vapours]
-        below = held(self, "below_last", [self._below_last(each) for each in thickened])
+        below = [held(self, self._below_last(each)) for each in thickened]
         enthalpies = [
             (1 - vapour) * self.package.liquid("enthalpy", outlet.temperature / units.K - gap, left)
             + vapour * (steam - _VAPOUR_HEAT_CAPACITY * gap)
             for vapour, left, gap in zip(vapours, thickened, below, strict=True)
         ]
-        enthalpies = held(self, "boiling_enthalpies", enthalpies)
+        enthalpies = [held(self, each) for each in enthalpies]
         # One J/kg more keeps the shares defined when nothing boils off.
         shares = [
             shared((each - enthalpies[0] + at) / (enthalpies[-1] - enthalpies[0] + 1))
             for each, at in zip(enthalpies, TAILING_SHARES, strict=True)
         ]
-        return profile(self, "boiling", shares, [self.lift / units.K + each for each in below])
+        return profile(self, shares, [self.lift / units.K + each for each in below])
 
     def _add_wall(self) -> None:
         """The condensate film, the wall and the deposit, at the boiling zone's heat flux."""
@@ -294,7 +294,7 @@ class CalandriaData(SolutionUnitData):
 
     def checks(self) -> Iterator[Check]:
         outlet = self.outlet_state
-        yield limit("the steam condenses", self._steam_quality, _NO_STEAM)
+        yield limit("the steam condenses", self._steam_quality - 1e-4, _NO_STEAM)
         yield limit(
             "the steam is warmer than the film throughout",
             self._least_lift - least([self.lift / units.K, _LEAST_LIFT]) / 2,

@@ -17,6 +17,7 @@ from ..core.solver.translate import evaluate
 from ..property_packages.pure_fluid import CONDUCTIVITY, ENTROPY, FLOW, VISCOSITY
 from .correlations import helical_coil
 from .counterflow_exchanger import CONDUCTANCE_ERROR, CounterflowExchangerData
+from .unit import PURE, packages
 
 METRE = units.m
 _FILM = CONDUCTIVITY / METRE
@@ -63,6 +64,8 @@ class CoiledRecuperatorData(CounterflowExchangerData):
     both `warm_end_approach`es: `length` follows, and `jacket_share` is the part of it that the
     jacket needs. In rating, fix `length`, and `jacket_share` at 1.
     """
+
+    takes = packages(PURE, stream_packages=PURE)
 
     def _add_heat_transfer(self) -> None:
         if len(self.hot) > 1 or len(self.cold) > 2:

@@ -14,6 +14,7 @@ from ..core.formula import Expr
 from ..core.solver.translate import evaluate
 from ..property_packages.liquid import Liquid, load_liquid
 from .condenser_bundle import CondenserBundleData
+from .unit import PURE, packages
 
 # Of the pressure. Near it a nozzle reaches the speed of sound.
 _CHOKING_LOSS = 0.3
@@ -26,6 +27,7 @@ class CondenserData(CondenserBundleData):
     Superheat is taken to leave through the same film, at the temperature of condensation.
     """
 
+    takes = packages(PURE, coolant_package=PURE)
     CONFIG = CondenserBundleData.CONFIG()
     CONFIG.declare("coolant_package", ConfigValue(domain=is_physical_parameter_block))
 
@@ -91,7 +93,7 @@ class CondenserData(CondenserBundleData):
             f"{liquid.highest_pressure / 1e5:.4g} bar.",
             pressure / 1e5,
         )
-        yield limit("vapour enters", self.heat_duty / units.W, _NO_VAPOUR)
+        yield limit("vapour enters", self.inlet_state.vapour_share() - 1e-4, _NO_VAPOUR)
         yield limit(
             "the vapour nozzle does not choke",
             _CHOKING_LOSS - self.vapour_pressure_drop / pressure,

@@ -12,6 +12,7 @@ from ..core.audit import Check, advice, limit
 from ..core.blocks import block_class, define, start_at
 from ..core.errors import InfeasibleError
 from ..core.formula import Expr
+from ..core.phases import stays_liquid
 from ..core.solver.translate import evaluate
 from ..property_packages.liquid import load_liquid
 from ..property_packages.pure_fluid import DENSITY, ENTHALPY
@@ -168,7 +169,7 @@ class CondenserBundleData(CondensingWallData):
             for share, fall in points
         ]
         shares = [share for share, _ in points]
-        self._profile = profile(self, "local", shares, differences, doubt, self.log_approach)
+        self._profile = profile(self, shares, differences, doubt, self.log_approach)
         outer, film = self.tube_diameter, self.add_film(hot, liquid)
         one_tube = film_condensation.horizontal_tube(
             self.film_difference / units.K,
@@ -248,6 +249,7 @@ class CondenserBundleData(CondensingWallData):
     def checks(self) -> Iterator[Check]:
         cold, warm = self.coolant
         yield self.bore_limit()
+        yield stays_liquid(cold, "the entering coolant", "must be liquid")
         yield limit(
             "the coolant is colder than the vapour",
             (self.condensing_temperature - warm.temperature) / units.K,

@@ -69,7 +69,7 @@ class CondensingWallData(UnitData):
     def add_film(self, temperature: Expr, liquid: LiquidProperties) -> tuple[Expr, Expr, Expr]:
         """Returns the film's density, viscosity and conductivity, without units."""
         difference = define(
-            self, "film_difference", exp(self.log_film_difference) * units.K, units.K
+            self, "film_difference", exp(self.log_film_difference) * units.K, TEMPERATURE_DIFFERENCE
         )
         self._saturation = [temperature]
         film = liquid((temperature - difference / 2) / units.K)
@@ -196,7 +196,7 @@ class SteamHeatedData(CondensingWallData):
         steam, liquid = self.steam, load_liquid(self.steam.fluid.name)
         highest = steam.fluid.saturation.highest_pressure * units.Pa
         yield limit("the steam can condense", 1 - steam.pressure / highest, _SUPERCRITICAL)
-        yield limit("the steam holds vapour", steam.quality, "the steam is all liquid.")
+        yield limit("the steam holds vapour", steam.quality - 1e-4, "the steam is all liquid.")
         yield limit(
             "the steam is hotter than the boiling liquid",
             (steam.temperature_bubble - boiling_temperature) / units.K,

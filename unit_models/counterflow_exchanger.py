@@ -1,6 +1,7 @@
 """A counterflow exchanger for two or more streams, in segments with local properties."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise, product
 from math import cos, pi
 from typing import Any, NamedTuple
@@ -11,13 +12,13 @@ from pyomo.environ import Var, units
 
 from ..core.algebra import least, select
 from ..core.audit import Check, advice, limit
-from ..core.blocks import TEMPERATURE_DIFFERENCE, block_class, define, start_at
+from ..core.blocks import TEMPERATURE_DIFFERENCE, block_class, define, held, start_at
 from ..core.errors import InputError
 from ..core.formula import Expr
 from ..core.solver.translate import evaluate
 from .any_fluid import enthalpy_at, flow_and_enthalpy, follow, keep_composition
 from .approach_curve import conductance_error, stretches_between
-from .temperature_curve import TemperatureCurve, Workings, composite_curve, corners_of, stream_curve
+from .temperature_curve import TemperatureCurve, composite_curve, corners_of, stream_curve
 from .unit import UnitData, power_variable, state_of
 
 _CROSS = "the streams do not cross"
@@ -151,7 +152,7 @@ class CounterflowExchangerData(UnitData):
 
     def _add_curves(self) -> None:
         """Between each pair of neighbours: the stretches, and the approaches at the corners."""
-        keep, fractions, pairs = Workings(self), self.fractions, self._neighbours()
+        keep, fractions, pairs = partial(held, self), self.fractions, self._neighbours()
         names = [name for name in self.nodes if any(name in pair for pair in pairs)]
         corners = {name: corners_of(self.nodes[name], fractions, keep) for name in names}
         curves: dict[str, TemperatureCurve] = {}

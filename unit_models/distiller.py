@@ -6,7 +6,7 @@ from typing import Any
 
 from idaes.core.util.config import is_physical_parameter_block
 from pyomo.common.config import ConfigValue, In
-from pyomo.environ import Constraint, Var, cos, tan
+from pyomo.environ import Constraint, Var, cos, tan, units
 
 from ..core.audit import Check, limit
 from ..core.blocks import block_class, define, start_at
@@ -34,7 +34,8 @@ class DistillerData(SteamHeatedData):
         feed, air = self.add_inlet("inlet"), self.add_inlet("air_inlet", self.package.gas)
         vapour, residue = self.add_outlet("vapour", self.package.gas), self.add_outlet("residue")
         self.add_steam(self.config.steam_package)
-        self.add_settings(None, residue_solids=0.7, apex_angle=pi / 3)
+        self.add_settings(None, residue_solids=0.7)
+        self.add_settings(units.rad, apex_angle=pi / 3)
         self.add_settings(METRE, wall_thickness=0.005)
         self.add_settings(FILM, boiling_coefficient=4500.0)
         self.height = Var(initialize=1.0, bounds=(0, None), units=METRE)

@@ -95,13 +95,12 @@ class FeedPreheaterData(SolutionUnitData):
         first = feed.temperature / units.K
         hot = HeatingCurve(
             self,
-            name,
             first + (1 - self.cooling) * excess,
             first + excess,
             self._heat_capacity(name),
         )
         last = first + self.cooling * self.capacity_ratio * excess
-        cold = HeatingCurve(self, f"feed_beside_{name}", first, last, self._heat_capacity("feed"))
+        cold = HeatingCurve(self, first, last, self._heat_capacity("feed"))
         capacity = feed.flow_mass * cold.mean_heat_capacity * ENTROPY
         warming = shared(self.cooling * self.hot_capacity / capacity)
         differences = [
@@ -110,7 +109,7 @@ class FeedPreheaterData(SolutionUnitData):
         # The condensate's curve is the saturated liquid's, whatever its pressure.
         assumed = self._ends(name)[0].flow_mass * hot.mean_heat_capacity * ENTROPY
         doubt = abs(self._capacity(name) / assumed - 1) * self.cooling / 4
-        return profile(self, name, SHARES, differences, doubt)
+        return profile(self, SHARES, differences, doubt)
 
     def _excess(self, name: str) -> Expr:
         return self._ends(name)[0].temperature - state_of(self.feed_inlet).temperature

@@ -9,12 +9,12 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from pyomo.environ import Block, log
+from pyomo.environ import log
 
 from ..core.algebra import least, log_mean_of_exponentials, select
 from ..core.audit import Check, advice, limit
-from ..core.blocks import define
-from ..core.formula import Expr, Formula, is_number, shared
+from ..core.blocks import held
+from ..core.formula import Expr, Formula, shared
 
 _SEGMENTS = 24
 _ANGLES = np.linspace(0, np.pi / 2, _SEGMENTS + 1)
@@ -29,15 +29,6 @@ _FLOOR = 1e-9
 # A heat capacity is sampled at these shares of the temperature's change, and fitted through them.
 _SAMPLED = (1 - np.cos(np.linspace(0, np.pi, 5))) / 2
 _TO_POLYNOMIAL = np.linalg.inv(np.vander(_SAMPLED, increasing=True)).tolist()
-
-
-def held(unit: Any, name: str, values: Sequence[Expr]) -> list[Expr]:
-    """As variables in a block `name`. Pyomo would walk each expression anew at every use."""
-    unit.add_component(name, block := Block())
-    return [
-        each if is_number(each) else define(block, f"at_{at}", each)
-        for at, each in enumerate(values)
-    ]
 
 
 def _progress(share: Expr, *coefficients: Expr) -> dict[str, Expr]:
@@ -59,19 +50,17 @@ class HeatingCurve:
     """Of a liquid between two temperatures. `heat_capacity` takes one; all are without units."""
 
     def __init__(
-        self, unit: Any, name: str, first: Expr, last: Expr, heat_capacity: Callable[[Expr], Expr]
+        self, unit: Any, first: Expr, last: Expr, heat_capacity: Callable[[Expr], Expr]
     ) -> None:
         self.change = shared(last - first)
         samples = [heat_capacity(shared(first + at * self.change)) for at in _SAMPLED.tolist()]
-        samples = held(unit, f"{name}_heat_capacities", samples)
+        samples = [held(unit, each) for each in samples]
         terms = [
             shared(sum(weight * each for weight, each in zip(row, samples, strict=True)))
             for row in _TO_POLYNOMIAL
         ]
         self.mean_heat_capacity = shared(sum(each / (at + 1) for at, each in enumerate(terms)))
-        self._coefficients = held(
-            unit, f"{name}_curve", [each / self.mean_heat_capacity for each in terms]
-        )
+        self._coefficients = [held(unit, each / self.mean_heat_capacity) for each in terms]
 
     def progress(self, share: Expr) -> Expr:
         """The share of its change in temperature that this share of the heat brings."""
@@ -136,7 +125,6 @@ _PROFILE = Formula(_profile)
 
 def profile(
     unit: Any,
-    name: str,
     shares: Sequence[Expr],
     differences: Sequence[Expr],
     doubt: Expr = 0.0,
@@ -146,7 +134,7 @@ def profile(
 
     `log_first` is the logarithm of the first difference, for one that may be minute.
     """
-    differences = held(unit, f"{name}_differences", differences)
+    differences = [held(unit, each) for each in differences]
     if log_first is None:
         log_first = log(_positive(differences[0]))
     return Profile(**_PROFILE(log_first, doubt, *shares, *differences))

@@ -11,6 +11,7 @@ from ..core.formula import Expr
 from ..property_packages.pure_fluid import DENSITY, ENTHALPY, FLOW
 from .condensing_wall import FILM, METRE, LiquidProperties, SteamHeatedData, cylinder_resistance
 from .correlations import flow_boiling
+from .unit import PURE, packages
 
 
 class ReboilerData(SteamHeatedData):
@@ -20,6 +21,8 @@ class ReboilerData(SteamHeatedData):
     fix it, and free the steam's pressure or the duty. `outlet_quality` is the share of the liquid
     that boils in one pass; Shah's coefficient is taken at half of it.
     """
+
+    takes = packages(PURE)
 
     def build(self) -> None:
         super().build()

@@ -11,12 +11,15 @@ from ..core.formula import Expr
 from ..property_packages.pure_fluid import ENTHALPY, ENTROPY
 from .condensing_wall import FILM, celsius
 from .mean_difference import SHARES, HeatingCurve, Profile, profile
+from .unit import PURE, packages
 from .water_cooled import WaterCooledData, coolant_curve
 
 
 class SubcoolerData(WaterCooledData):
     """For the liquid of a Solvent package. Fix `overall_coefficient`, and `target_temperature`
     or `area`. Liquid that arrives below the target passes unchanged."""
+
+    takes = packages(("Solvent",), coolant_package=PURE)
 
     def build(self) -> None:
         super().build()
@@ -51,7 +54,7 @@ class SubcoolerData(WaterCooledData):
             return (1 - solids) * own + solids * self.package.solids_heat_capacity / ENTROPY
 
         ends = inlet.temperature / units.K, self.outlet_state.temperature / units.K
-        liquid = HeatingCurve(self, "liquid", *ends, heat_capacity)
+        liquid = HeatingCurve(self, *ends, heat_capacity)
         coolant, doubt = coolant_curve(self)
         doubt += liquid.doubt((self.outlet_state.enth_mass - inlet.enth_mass) / ENTHALPY)
         warm_end = self._approaches()[0]
@@ -59,7 +62,7 @@ class SubcoolerData(WaterCooledData):
             warm_end + liquid.change * liquid.progress(at) - coolant.change * coolant.progress(at)
             for at in SHARES
         ]
-        return profile(self, "local", SHARES, differences, doubt)
+        return profile(self, SHARES, differences, doubt)
 
     def _leaving_temperature(self) -> Expr:
         return least([self.target_temperature, self.inlet_state.temperature])

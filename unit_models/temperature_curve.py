@@ -6,17 +6,14 @@ ends, and the entropy change between them. For a package that gives no heat capa
 cubic through the neighbouring points of the same phase. Positions are shares of the duty.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, partial
-from itertools import count, pairwise
+from itertools import pairwise
 from math import sqrt
 from typing import Any, NamedTuple
 
-from pyomo.environ import Block
-
 from ..core.algebra import clip, greatest, least, select
-from ..core.blocks import define
-from ..core.formula import Expr, Formula, is_number, shared
+from ..core.formula import Expr, Formula, shared
 from ..property_packages.isobar import Caloric, IsobarPoint, PhaseBoundary
 
 _GAUSS = ((0.5 - sqrt(0.15), 5 / 18), (0.5, 8 / 18), (0.5 + sqrt(0.15), 5 / 18))
@@ -26,6 +23,8 @@ SHORTEST = 1e-9  # a piece of no length is divided by this
 
 # A position, how far the point is trusted to lie on the curve, and an IsobarPoint's numbers.
 Knot = tuple[Expr, ...]
+# Holds an intermediate result, as `core.blocks.held` does for one unit.
+Keep = Callable[[Expr], Expr]
 
 
 class Piece(NamedTuple):
@@ -73,17 +72,6 @@ def chunks(values: Sequence[Expr], size: int) -> list[Knot]:
     return [tuple(values[at : at + size]) for at in range(0, len(values), size)]
 
 
-class Workings:
-    """Holds intermediate results as defined variables, which keeps other tools' walks short."""
-
-    def __init__(self, unit: Any) -> None:
-        unit.workings = self._block = Block(concrete=True)
-        self._numbers = count()
-
-    def __call__(self, value: Expr) -> Expr:
-        return value if is_number(value) else define(self._block, f"_{next(self._numbers)}", value)
-
-
 class Corner(NamedTuple):
     """Where a stream meets a phase boundary. If it does not, this is one of its ends."""
 
@@ -127,7 +115,7 @@ def _crossing(before: Expr, after: Expr) -> dict[str, Expr]:
     return {"share": clip(-before / (abs(after - before) + 1e-30), 0, 1)}
 
 
-def corners_of(states: Sequence[Any], fractions: Sequence[float], keep: Workings) -> list[Corner]:
+def corners_of(states: Sequence[Any], fractions: Sequence[float], keep: Keep) -> list[Corner]:
     first, last = (_knot(fractions[end], states[end].isobar_point()) for end in (0, -1))
     corners = []
     for along in zip(*(state.phase_boundaries() for state in states), strict=True):
@@ -146,14 +134,14 @@ def corners_of(states: Sequence[Any], fractions: Sequence[float], keep: Workings
 
 
 def stream_curve(
-    states: Sequence[Any], fractions: Sequence[float], corners: Sequence[Corner], keep: Workings
+    states: Sequence[Any], fractions: Sequence[float], corners: Sequence[Corner], keep: Keep
 ) -> TemperatureCurve:
     nodes = [_knot(*each) for each in zip(fractions, _points(states), strict=True)]
     return _curve(nodes, [corner.knot for corner in corners], keep)
 
 
 def composite_curve(
-    streams: Sequence[Sequence[Any]], fractions: Sequence[float], is_hot: bool, keep: Workings
+    streams: Sequence[Sequence[Any]], fractions: Sequence[float], is_hot: bool, keep: Keep
 ) -> TemperatureCurve:
     """Of streams that have one temperature at each inner node. At an end, where they differ, it
     follows the stream that is nearest to the other side."""
@@ -170,7 +158,7 @@ def composite_curve(
         caloric = None
         if len(known := [each.caloric for each in here if each.caloric]) == len(here):
             heat_capacity = total(each.heat_capacity for each in known)
-            caloric = Caloric(heat_capacity, total(each.entropy for each in known), 0.0, 0.0)
+            caloric = Caloric(heat_capacity, total(each.entropy for each in known), 0.0, 0.0, 0.0)
         temperature = (least if is_hot else greatest)(temperatures)
         point = IsobarPoint(total(each.enthalpy for each in here), temperature, caloric)
         nodes.append(_knot(fractions[node], point, trust=float(not is_end)))
@@ -200,7 +188,7 @@ def _entropy_of_expansion(before: Caloric, after: Caloric) -> Expr:
     )
 
 
-def _curve(nodes: Sequence[Knot], corners: Sequence[Knot], keep: Workings) -> TemperatureCurve:
+def _curve(nodes: Sequence[Knot], corners: Sequence[Knot], keep: Keep) -> TemperatureCurve:
     formula = _pieces_formula(len(nodes), len(corners), len(nodes[0]))
     found = formula(*(entry for knot in (*nodes, *corners) for entry in knot))
     pieces = [Piece(*map(keep, each)) for each in chunks(list(found.values()), len(Piece._fields))]
@@ -247,7 +235,11 @@ def _quartic(*entries: Expr) -> dict[str, Expr]:
     )
     before, after = Caloric(*rest), Caloric(*end_rest)
     heat, rise = shared(end_enthalpy - enthalpy), shared(end_temperature - temperature)
-    first, last = (shared(heat / (each.heat_capacity + 1e-30) - rise) for each in (before, after))
+    compression = shared(after.log_pressure - before.log_pressure)
+    first, last = (
+        shared(heat / (each.heat_capacity + 1e-30) + each.throttling * compression - rise)
+        for each in (before, after)
+    )
     cubic = Piece(0, 1, temperature, rise, first, last, 0, 0)
     gained = after.entropy - before.entropy - _entropy_of_expansion(before, after)
     surplus = heat * sum(weight / cubic.at_share(share) for share, weight in _GAUSS) - gained

@@ -26,7 +26,7 @@ from .collocation import collocation, weighted
 from .correlations.wet_fill import fill_characteristic, lewis_factor
 from .mean_difference import TOLERANCE
 from .tower_diagram import MOST_STEAM, TowerDiagram
-from .unit import UnitData, state_of
+from .unit import WATER, UnitData, packages, state_of
 
 # The highest terms of the water's profile, as a share of its range, that still count as resolved.
 _UNRESOLVED = 1e-3
@@ -60,6 +60,7 @@ class TowerFillData(UnitData):
     `property_package` is `PureFluid` water.
     """
 
+    takes = packages(WATER, air_package=("HumidAir",))
     CONFIG = UnitData.CONFIG()
     CONFIG.declare("air_package", ConfigValue(description="A `HumidAir`"))
     CONFIG.declare("method", ConfigValue(default="merkel", domain=In(["merkel", "poppe"])))

@@ -6,15 +6,15 @@ from pyomo.environ import Constraint, log, units
 
 from ..core.algebra import clip, least, select
 from ..core.audit import Check, limit
-from ..core.blocks import block_class, start_at
+from ..core.blocks import block_class, held, start_at
 from ..core.formula import Expr, shared
 from ..core.solver.translate import evaluate
 from ..property_packages.liquid import Liquid
 from ..property_packages.pure_fluid import ENTHALPY, FLOW
 from ..property_packages.solvent import AIR_HEAT_CAPACITY
 from .condenser import CondenserData
-from .mean_difference import TAILING_SHARES, held
-from .unit import state_of
+from .mean_difference import TAILING_SHARES
+from .unit import PURE, packages, state_of
 
 
 class VentedCondenserData(CondenserData):
@@ -23,6 +23,8 @@ class VentedCondenserData(CondenserData):
     The condensate leaves at the vapour's dew point. That of the gas falls as the air in it
     thickens, in counterflow to the coolant, by the share `vent_cooling` of the way to its inlet.
     """
+
+    takes = packages(("Solvent",), coolant_package=PURE)
 
     @property
     def condensate(self) -> Liquid:
@@ -73,7 +75,7 @@ class VentedCondenserData(CondenserData):
         latent = liquid.flow_mass * (first["vapour_enthalpy"] - first["enthalpy"]) * ENTHALPY
         latent = least([latent / self.heat_duty, rest])
         terms = [bow, vented, air, solvent, rest, latent]
-        bow, vented, air, solvent, rest, latent = held(self, "dew_curve", terms)
+        bow, vented, air, solvent, rest, latent = (held(self, each) for each in terms)
         # Any superheat leaves first, through a wet wall at the dew point.
         shares: list[Expr] = [0.0]
         falls: list[Expr] = [0.0]
@@ -85,7 +87,7 @@ class VentedCondenserData(CondenserData):
             shares.append(rest - latent * (1 - condensed) + (air + solvent * left) * cooled)
             falls.append(cooled * span)
         falls.append(select(vapour.inert_fraction <= 0, 0, span))
-        return list(zip(held(self, "duty_shares", [*shares, 1.0]), falls, strict=True))
+        return [(held(self, at), fall) for at, fall in zip([*shares, 1.0], falls, strict=True)]
 
     def _vent_temperature(self) -> Expr:
         dew_point = self.outlet_state.temperature

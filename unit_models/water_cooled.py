@@ -20,7 +20,7 @@ def coolant_curve(unit: Any) -> tuple[HeatingCurve, Expr]:
     """From the warm end, and its doubt: it is the saturated liquid's, whatever the pressure."""
     cold, warm = unit.coolant
     ends = warm.temperature / units.K, cold.temperature / units.K
-    curve = HeatingCurve(unit, "coolant", *ends, load_liquid(cold.fluid.name).heat_capacity)
+    curve = HeatingCurve(unit, *ends, load_liquid(cold.fluid.name).heat_capacity)
     return curve, curve.doubt((cold.enth_mass - warm.enth_mass) / ENTHALPY)
 
 

@@ -67,11 +67,14 @@ class ColdStart:
         if self._free:
             raise ConvergenceError(f"{self._out_of_reach(values)} {likely}".strip())
         outcome = solver.solve_by_ipopt(starts[0], {"max_iter": 200})
+        is_users = isinstance(self._plant, ModelView)
+        if is_users and not outcome.is_final:
+            outcome = solver.solve_singular(starts[0])
         if outcome.solved:
             yield outcome.point
             return
         dependence = outcome.dependence
-        if not dependence and isinstance(self._plant, ModelView):
+        if is_users and not dependence:
             slots = list(self._simulation.slots.values())
             dependence = solver.singular_roots.conflict(starts[0], slots)
         if dependence:

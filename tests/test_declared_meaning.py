@@ -1,5 +1,6 @@
 """What a kelvin or a plain number means is declared or derived, and no name changes it."""
 
+import pandas as pd
 import pyomo.environ as pyo
 import pytest
 from CoolProp.CoolProp import PropsSI
@@ -137,6 +138,8 @@ def test_it_warns_when_varied_swept_or_required():
     assert "41 °F is 278.15 K" in best.warnings[0]
     for values in ("5:6:2 degC", (f"{each} degC" for each in (5, 6))):
         assert "279.15 K" in sweep(model, over={"dT": values}).table.warnings[1]
+    points = pd.DataFrame({"dT [degC]": [5, 6]})
+    assert any("0 °C is read as 273.15 K" in each for each in sweep(model, points=points).notes)
 
 
 def test_a_declared_difference_is_one_and_is_shown_in_kelvin():

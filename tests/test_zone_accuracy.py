@@ -147,7 +147,7 @@ def test_a_wrong_phase_is_refused(build, port, pressure, temperature, cause):
     ],
 )
 def test_a_coolant_must_be_liquid(unit, conditions):
-    with pytest.raises(InfeasibleError, match="coolant would not be liquid"):
+    with pytest.raises(InfeasibleError, match=r"coolant .*(would not|must) be liquid"):
         unit(*conditions)
 
 

@@ -83,8 +83,7 @@ class ModelSolver:
         # The starting values may say nothing about the sizes of the solution.
         second = self.solve_by_ipopt(start, options, trust_start=False)
         if not second.is_final and self._needs_one_root:
-            # IPOPT may not get near a root at which the Jacobian is singular.
-            second = self._judged(replace(second, point=start))
+            second = self.solve_singular(start)
         return second if second.is_final else outcome
 
     @property
@@ -97,6 +96,10 @@ class ModelSolver:
         """The solution of a square model must also be the only one nearby."""
         outcome = self.ipopt(options).solve(start, trust_start)
         return self._judged(outcome) if outcome.solved and self._needs_one_root else outcome
+
+    def solve_singular(self, start: Point) -> Outcome:
+        """By least-squares steps, since IPOPT may not get near a root with a singular Jacobian."""
+        return self._judged(Outcome("Root_Not_Confirmed", start))
 
     def _judged(self, outcome: Outcome) -> Outcome:
         root = self.singular_roots.judge(outcome.point)

@@ -44,7 +44,9 @@ def _solve(case: Case, specification: Specification, goal: Goal | None = None) -
         specification.datasheet.configure(specification.at({}))
     # The slow imports come here, after the input has been checked.
     from .point import solve_point
+    from .simulation import drop_outdated_simulations
 
+    drop_outdated_simulations()
     get_solver(case.solver or NAME)
     return _from(case, solve_point(specification, goal, case.solver or NAME))
 
@@ -175,7 +177,9 @@ def fit(
 
     data = read_points(case, MOST_DATA_ROWS, gaps=True)
     from .fitting import fit_inputs
+    from .simulation import drop_outdated_simulations
 
+    drop_outdated_simulations()
     result = _from(case, fit_inputs(specification, ranges, data))
     result._inputs += parameter_files(data.columns)
     return result

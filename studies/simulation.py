@@ -14,7 +14,14 @@ from pyomo.environ import ConcreteModel
 
 from ..core.audit import Kind, refuse_false_roots
 from ..core.datasheet import Datasheet, Specification
-from ..core.errors import AuditError, ConvergenceError, InfeasibleError, SolveError, listing
+from ..core.errors import (
+    AuditError,
+    ConvergenceError,
+    InfeasibleError,
+    InputError,
+    SolveError,
+    listing,
+)
 from ..core.solver.compiled import CompiledModel, Point
 from ..core.solver.derivatives import Derivatives, Differentiator
 from ..core.solver.external import solve_externally
@@ -75,6 +82,17 @@ def cold_starts() -> Iterator[None]:
 def forget_solutions() -> None:
     for simulation in _built:
         simulation.start_from(None)
+
+
+def drop_outdated_simulations() -> None:
+    """For the start of a study: CoolProp's reference state may have been changed since the last."""
+    with LOCK:
+        try:
+            for referee in {each for simulation in _built for each in simulation.model.referees}:
+                referee.confirm()
+        except InputError:
+            simulation_for.cache_clear()
+            _built.clear()
 
 
 class Simulation:

@@ -160,6 +160,9 @@ def _solved(
     if scheduler:
         yield from on_cluster(job, batches, scheduler)
         return
+    from .simulation import drop_outdated_simulations
+
+    drop_outdated_simulations()
     get_solver(job.solver)
     if workers == 1:
         yield from (solve_batch(job, batch, tick) for batch in batches)

@@ -6,6 +6,7 @@ from harness import flowsheet
 
 from thermosheet.core import InputError, get_solver
 from thermosheet.property_packages.liquid import load_liquid
+from thermosheet.studies import run, sweep
 
 
 @pytest.fixture(autouse=True)
@@ -53,3 +54,15 @@ def test_water_keeps_the_reference_of_humid_air():
     set_reference_state("Water", "NBP")
     with pytest.raises(InputError, match="Water must keep"):
         flowsheet("Water")
+
+
+def test_a_study_follows_a_change_since_the_last(tmp_path):
+    (case := tmp_path / "valve.toml").write_text(
+        '[fluids]\nf = "R134a"\n[units]\nu = { type = "Valve" }\n[streams]\na = "-> u"\nb = "u ->"\n'
+    )
+    settings = {"a.flow": 1, "a.pressure": 2, "a.temperature": "300 K", "b.pressure": 1}
+    for reference, study in (("DEF", run), ("ASHRAE", run), ("NBP", sweep), ("DEF", run)):
+        set_reference_state("R134a", reference)
+        found = study(case, settings, **{"over": {"a.flow": [1]}} if study is sweep else {})
+        enthalpy = found.table["a.enthalpy"][0] if study is sweep else found["a.enthalpy"]
+        assert enthalpy == pytest.approx(PropsSI("H", "T", 300, "P", 2e5, "R134a") / 1e3)

@@ -333,6 +333,10 @@ class CompiledModel:
                 values[row] = np.where(fixed, values[row], flashed)
         return values[:count]
 
+    @property
+    def referees(self) -> list[Referee]:
+        return [referee for referee, _, _ in self._states]
+
     def false_roots(self, point: Point) -> list[str]:
         """The names of the states that are not in their stable phase."""
         values = np.concatenate(point)

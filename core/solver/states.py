@@ -18,6 +18,9 @@ class Referee(Protocol):
     def false_roots(self, values: np.ndarray) -> list[int]:
         """Which rows, one a state, are not the stable state."""
 
+    def confirm(self) -> None:
+        """Raises InputError if the data that its equations were written from have changed."""
+
 
 @dataclass(frozen=True)
 class StateEquations:

@@ -103,8 +103,8 @@ class ColdStart:
             cause = f"The equations {some(equations)} follow from each other"
         if dependence.lasting:
             return SpecificationError(
-                f"{cause}, so they do not determine {left_open}. Set one of those in place of "
-                f"{'one of these' if tied else 'an equation'}."
+                f"{cause}, so they do not determine {left_open}. Remove one of the former, and set "
+                "one of the latter."
             )
         return InputError(
             f"{cause} at these values, so they do not determine {left_open}. "

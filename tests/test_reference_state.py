@@ -58,7 +58,7 @@ def test_water_keeps_the_reference_of_humid_air():
 
 def test_a_study_follows_a_change_since_the_last(tmp_path):
     (case := tmp_path / "valve.toml").write_text(
-        '[fluids]\nf = "R134a"\n[units]\nu = { type = "Valve" }\n[streams]\na = "-> u"\nb = "u ->"\n'
+        '[fluids]\nf = "R134a"\n[units]\nu.type = "Valve"\n[streams]\na = "-> u"\nb = "u ->"\n'
     )
     settings = {"a.flow": 1, "a.pressure": 2, "a.temperature": "300 K", "b.pressure": 1}
     for reference, study in (("DEF", run), ("ASHRAE", run), ("NBP", sweep), ("DEF", run)):

@@ -83,7 +83,7 @@ class Audit:
             self.expressions += check.shown
             self._shown.append(slice(start, len(self.expressions)))
         self._judges = [
-            (check.judge, check.owner, shown)
+            (check.judge, check.kind, check.owner, shown)
             for check, shown in zip(self.checks, self._shown, strict=True)
             if check.judge
         ]
@@ -107,9 +107,11 @@ class Audit:
             error = AuditError(f"{messages[0]} {self._way_out(first)}".strip())
             error.limit = (first.owner, first.name) if first.kind == Kind.LIMIT else None
             raise error
-        for judge, owner, shown in self._judges if Kind.LAW in kinds else ():
-            if fault := judge(values[shown]):
-                raise AuditError(_located(owner, fault))
+        for judge, kind, owner, shown in self._judges:
+            if kind in kinds and (fault := judge(values[shown])):
+                if kind != Kind.ADVICE:
+                    raise AuditError(_located(owner, fault))
+                messages.append(_located(owner, fault))
         return messages
 
     def _message(self, position: int, values: np.ndarray) -> str:

@@ -21,6 +21,7 @@ from ..property_packages.fluid import load_fluid
 from ..property_packages.mixture import GAS_CONSTANT
 from ..property_packages.pure_fluid import ENTHALPY, FLOW
 from ..unit_models.unit import state_of
+from .boiling_curve import boiling_curve
 from .column import DistillationColumnData
 from .column_datasheets import DISTILLERY
 
@@ -94,14 +95,15 @@ class DistilleryData(DistillationColumnData):
             distillate.flow_mass * distillate.enth_mass_bubble,
         )
         duty = column.condenser_duty + distillate.flow_mass * distillate.enth_mass - liquid
-        yield HeatStream(
-            "Condenser V", True, column.stage[2].temperature, boiling, duty, _CONDENSING
-        )
+        curve = tuple((1 - rise, 1 - heat) for rise, heat in reversed(boiling_curve(distillate)))
+        ends = column.stage[2].temperature, boiling
+        yield HeatStream("Condenser V", True, *ends, duty, _CONDENSING, curve=curve)
         duty = liquid - self._heat(self._own(column.distillate), delivery)
         yield HeatStream("Product V cooling", True, boiling, delivery, duty, _LIQUID)
         # The tubes boil stillage dry, so the heat must be hot enough for its dew point.
         ends = bottoms.temperature_bubble, bottoms.temperature_dew
-        yield HeatStream("Reboiler V", False, *ends, column.reboiler_duty, _BOILING)
+        curve = boiling_curve(bottoms)
+        yield HeatStream("Reboiler V", False, *ends, column.reboiler_duty, _BOILING, curve=curve)
 
     def _joint_streams(self) -> Iterator[HeatStream]:
         """Each pair goes together over the range that both cover, and one goes on alone."""

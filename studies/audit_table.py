@@ -31,6 +31,8 @@ def audit_sheet(simulation: "Simulation", point: "Point | None", warned: bool = 
     start = len(audit.checks)  # of the check's own values, which follow all the margins
     for position, check in enumerate(audit.checks):
         kind, fault, unit = _described(check)
+        if values is not None and check.judge and check.kind == Kind.ADVICE:
+            failed |= {position} if check.judge(values[start : start + len(check.shown)]) else set()
         worst = float("nan")
         if values is not None and (kind == "balance" or (kind == "limit" and unit)):
             worst = abs(values[start]) if kind == "balance" else values[position]

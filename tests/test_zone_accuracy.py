@@ -1,5 +1,9 @@
 """Zoned units against fine integrations: within 1 %, or warned of, or refused."""
 
+import re
+from itertools import pairwise
+
+import numpy as np
 import pytest
 import test_tower_units
 import zone_references as fine
@@ -10,7 +14,10 @@ from test_cooling_tower import merkel_integral, poppe_integral
 from test_evaporator_units import calandria
 
 from thermosheet.core import InfeasibleError
+from thermosheet.core.heat_integration import ProblemTable
+from thermosheet.core.heat_integration.pinch_targets import solved_streams
 from thermosheet.core.solver.translate import evaluate
+from thermosheet.property_packages.mixture_flash import enthalpy_of, flash
 from thermosheet.studies import run
 from thermosheet.unit_models.unit import state_of
 
@@ -157,3 +164,33 @@ def test_an_oversized_calandria_pinches_at_its_outlet():
     del settings["condensing_temperature"]
     rated = run("mvr-evaporator", settings | {"area": area}, free=["condensing_temperature"])
     assert rated["temperature_lift"] == pytest.approx(0.002, rel=1e-3)
+
+
+def hot_utility_on_the_reboilers_curve(plant):
+    """From 100 flashes of the stillage."""
+    bottoms, mixture = plant.column.outlet_states()[1], plant.column.mixture
+    overall = np.array(evaluate(bottoms.mole_frac_comp.values()))
+    boiled = np.linspace(0, 1, 101) ** 2
+    flashes = [flash(mixture, bottoms.pressure.value, overall, each) for each in boiled]
+    heat = np.array([enthalpy_of(mixture, *each) for each in zip(flashes, boiled, strict=True)])
+    streams = {each.name: each for each in solved_streams(plant.heat_streams())}
+    whole = streams.pop("Reboiler V")
+    pieces = [
+        whole._replace(supply=float(first.temperature), target=float(last.temperature), duty=duty)
+        for (first, last), duty in zip(
+            pairwise(flashes), whole.duty * np.diff(heat) / np.ptp(heat), strict=True
+        )
+    ]
+    return ProblemTable([*streams.values(), *pieces], plant.dtmin.value).hot_utility / 1000
+
+
+@pytest.mark.parametrize("pressure", [0.25, 0.328, 0.35, 0.4])
+def test_pinch_targets_hold_on_the_real_curve_or_warn(pressure):
+    result = run("distillery", {"pressure": pressure})
+    expected = result._from_plant(hot_utility_on_the_reboilers_curve)
+    told = re.findall(r"real curve the hot utility is about ([\d.]+) kW", " ".join(result.warnings))
+    if 0.3 < pressure < 0.4:
+        assert float(told[0]) == pytest.approx(expected, rel=0.1)
+    else:
+        assert not told
+        assert result["hot_utility"] == pytest.approx(expected, rel=0.01)

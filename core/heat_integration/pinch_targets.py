@@ -6,14 +6,14 @@ utility is the greatest deficit of heat above any of them.
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 from pyomo.core.base.block import ScalarBlock
 from pyomo.environ import sqrt, units
 
 from ..algebra import least
-from ..audit import Check, advice, law, limit, verified
+from ..audit import Check, Kind, advice, law, limit, verified
 from ..blocks import define
 from ..charts import Chart
 from ..errors import InputError
@@ -27,6 +27,8 @@ from .streams import HeatStream
 LEAST_SPAN = 0.01
 # The corners at a stream's ends are rounded, which misplaces at most half this share of its duty.
 ROUNDING = 5e-4
+# Of the lesser of the utility and the heat recovered: straight streams may be this far off.
+_STRAIGHT_ENOUGH = 0.01
 
 
 def _share_done(distance: Expr, span: Expr) -> dict[str, Expr]:
@@ -52,7 +54,7 @@ def solved_streams(streams: Sequence[HeatStream]) -> list[HeatStream]:
     for stream in streams:
         given = {name: value for name in fields if (value := getattr(stream, name)) is not None}
         values: dict[str, Expr] = dict(zip(given, evaluate(list(given.values())), strict=True))
-        solved.append(stream._replace(**values))
+        solved.append(stream._replace(**values, curve=()))
     return solved
 
 
@@ -134,6 +136,15 @@ class PinchTargets(ScalarBlock):
         signs = np.array([1.0 if each.is_hot else -1.0 for each in self.streams])
         values = [getattr(s, name) for name in ("supply", "target", "duty") for s in self.streams]
         yield verified(partial(_disagreement, signs), self.hot_utility, self.dtmin, *values)
+        if any(each.curve for each in self.streams):
+            pieces = [piece for each in self.streams for piece in _pieces(each)]
+            signs = np.array([1.0 if each.is_hot else -1.0 for each in pieces])
+            values = [getattr(s, name) for name in ("supply", "target", "duty") for s in pieces]
+            shown = self.hot_utility, self.heat_recovery, self.dtmin, *values
+            name = "the streams' real curves would move the targets"
+            yield Check(
+                Kind.ADVICE, 0.0, "", shown, name=name, judge=partial(_curved_target, signs)
+            )
 
     def problem_table(self) -> ProblemTable:
         """The exact one, from the values that the variables hold now."""
@@ -141,6 +152,34 @@ class PinchTargets(ScalarBlock):
 
     def charts(self) -> list[Chart]:
         return pinch_charts(self.problem_table())
+
+
+def _pieces(stream: HeatStream) -> list[HeatStream]:
+    """Straight between the points of its curve."""
+    change = stream.target - stream.supply
+    return [
+        stream._replace(
+            supply=stream.supply + start * change,
+            target=stream.supply + end * change,
+            duty=(after - before) * stream.duty,
+        )
+        for (start, before), (end, after) in pairwise([(0, 0), *stream.curve, (1, 1)])
+    ]
+
+
+def _curved_target(signs: np.ndarray, values: np.ndarray) -> str | None:
+    """Compares the target with that of the streams' real curves."""
+    straight, recovery, dtmin = values[:3]
+    table = np.concatenate([signs, values[3:]]).reshape(4, -1)
+    curved = -cascade(table, dtmin)[1].min()
+    tolerance = _STRAIGHT_ENOUGH * min(straight, recovery) + ROUNDING / 2 * table[3].sum()
+    if abs(curved - straight) <= tolerance:
+        return None
+    return (
+        "a mixture boils or condenses at the pinch, and the targets take it as a straight line. "
+        f"On its real curve the hot utility is about {curved / 1000:.3g} kW, not "
+        f"{straight / 1000:.3g} kW."
+    )
 
 
 def _disagreement(signs: np.ndarray, values: np.ndarray) -> str | None:

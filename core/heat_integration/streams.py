@@ -21,6 +21,8 @@ class HeatStream(NamedTuple):
     film_coefficient: Any = None  # W/(m² K)
     price: Any = None  # of a utility, for one W during one year
     is_utility: bool = False
+    # Where the real stream is not straight: shares of its span, each with the share of its duty.
+    curve: tuple[tuple[Any, Any], ...] = ()
 
     @property
     def span(self) -> Any:

@@ -62,7 +62,8 @@ def refuse_broken_limits(model: Any, audit: Audit) -> None:
             state.given[0].parent_block().estimate()
         values = np.array(evaluate(audit.expressions))
         for position in audit.failed(values):
-            leaves = leaves_of([audit.checks[position].margin])
+            check = audit.checks[position]
+            leaves = leaves_of([check.margin]) if check.kind == Kind.LIMIT else []
             if not all(leaf.is_fixed() or id(leaf) in known for leaf in leaves):
                 values[position] = np.inf
     finally:

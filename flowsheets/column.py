@@ -134,7 +134,9 @@ class DistillationColumnData(PlantData):
         output("stage_flooding_fractions", loads)
         output("stage_wetting_rates", wettings)
 
-    def _serve(self, name: str, stage: Any, vapour_from: Any, changing_flow: Expr) -> None:
+    def _serve(
+        self, name: str, stage: Any, vapour_from: Any, changing_flow: Expr, **more: Expr
+    ) -> None:
         """Tell an exchanger what changes phase in it, and name its sizes."""
         unit, mixture = self.component(name), self.column.mixture
         duty = self.column.component(f"{name}_duty")
@@ -147,6 +149,7 @@ class DistillationColumnData(PlantData):
             duty / changing_flow,
             density * DENSITY,
             lambda temperature: mixture.liquid_properties(temperature, stage.x),
+            **more,
         )
         self._hand_over(
             unit,
@@ -163,7 +166,8 @@ class DistillationColumnData(PlantData):
         column, (cold, warm) = self.column, condenser.coolant
         top, below = column.stage[1], column.stage[2]
         condensed = column.reflux_flow if self.config.partial_condenser else below.rising_mass_flow
-        self._serve("condenser", top, below, condensed)
+        glide = (below.temperature - top.temperature) / units.K
+        self._serve("condenser", top, below, condensed, glide=glide)
         self.specify(cold.pressure, self.cooling_water_pressure)
         self.specify(cold.temperature, self.cooling_water_temperature)
         self.specify(warm.temperature, self.cooling_water_temperature + self.cooling_water_rise)

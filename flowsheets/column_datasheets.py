@@ -30,7 +30,8 @@ _SERVED_FROM, _SERVED_TO = 301.0, 422.0
 def _component(name: object) -> str:
     from ..property_packages.databank import find_record
 
-    return find_record(str(name)).name
+    record = find_record(str(name))
+    return str(name) if record.doubt else record.name  # the result then repeats the doubt
 
 
 def _third(name: object) -> str:

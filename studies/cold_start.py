@@ -77,10 +77,19 @@ class ColdStart:
         if is_users and not dependence:
             slots = list(self._simulation.slots.values())
             dependence = solver.singular_roots.conflict(starts[0], slots)
-        if dependence:
+        if dependence and (dependence.lasting or self._is_sound(dependence.root)):
             raise self._not_determined(dependence)
         likely = likely or "A point nearer the defaults may show which input is the cause."
         raise ConvergenceError(f"The solver did not converge. {likely}")
+
+    def _is_sound(self, point: Point) -> bool:
+        """A root that fails the audit says nothing about the design that the user has in mind."""
+        simulation = self._simulation
+        try:
+            simulation.audit.review(simulation.observe(point)[simulation.audit_start :])
+        except SolveError:
+            return False
+        return True
 
     def _not_determined(self, dependence: Dependence) -> InputError:
         """A SpecificationError ends a sweep, so it is kept for what no other values would mend."""

@@ -213,3 +213,20 @@ def test_two_returns_at_one_temperature_agree_with_their_composite_curve(
     differences = np.interp(duties, hot, temperatures) - np.interp(duties, mid + low, temperatures)
     at_the_end = cold.temperature.iloc[0] - cold.temperature.iloc[1]
     assert result["min_approach"] == pytest.approx(min(differences.min(), at_the_end), abs=0.05)
+
+
+@pytest.mark.parametrize("name", ["condenser", "gas cooler at the critical point"])
+@pytest.mark.parametrize("times", [30, 1e4])
+def test_an_oversized_exchanger_pinches_and_does_not_cross(name, times, tmp_path):
+    design = solved(tmp_path, *CASES[name])
+    given = {
+        "hx.conductance": times * design["hx.conductance"],
+        "cold_in.flow": design["cold_in.flow"],
+    }
+    rated = solved(
+        tmp_path, *CASES[name], more=given, drop=["hot_out.temperature", "cold_out.temperature"]
+    )
+    hot = coolprop_curve(CASES[name][0][0], rated, "hot_out", "hot_in")
+    cold = coolprop_curve(CASES[name][1][0], rated, "cold_in", "cold_out")
+    differences = [hot[0](at) - cold[0](at) for at in [*np.linspace(0, 1, 200), *hot[1]]]
+    assert min(differences) == pytest.approx(0, abs=0.02)

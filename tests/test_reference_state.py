@@ -43,9 +43,9 @@ def test_packages_on_two_references_never_meet():
     old = gas("R134a")
     assert_agrees_with_coolprop(old)
     set_reference_state("R134a", "ASHRAE")
-    assert_agrees_with_coolprop(gas("R134a"))
     with pytest.raises(InputError, match="reference state for R134a has changed"):
         get_solver().solve(old)
+    assert_agrees_with_coolprop(gas("R134a"))
     set_reference_state("R134a", "DEF")
     assert_agrees_with_coolprop(old)
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from pyomo.environ import log
+from pyomo.environ import exp, log
 
 from ..core.algebra import clip, greatest, least, select
 from ..core.formula import Expr, Formula, shared
@@ -16,7 +16,9 @@ from .temperature_curve import Keep, Piece, TemperatureCurve, chunks, inserted, 
 _SAMPLES = np.linspace(0, 1, 5)
 _TO_POWERS = np.linalg.inv(np.vander(_SAMPLES)).round(12).tolist()
 # K. A smaller difference counts as this much, so that crossed streams give a finite conductance.
-_CLOSED = 1e-7
+_CLOSED = 1e-3
+# The logarithm of how many times the conductance grows as the least approach falls on to zero.
+_OVERSIZE = 14.0
 # A stretch's minimum is sought this far from its ends, which have checks of their own.
 _MARGIN = 0.01
 
@@ -42,6 +44,17 @@ class Stretch(NamedTuple):
     def resistance(self) -> Expr:
         """Its conductance per duty of the whole exchanger, in 1/K."""
         return (self.end - self.start) * _mean_reciprocal(*self.samples)["mean"]
+
+
+def resistance(stretches: Sequence[Stretch], least_approach: Expr) -> Expr:
+    """The conductance per duty, in 1/K.
+
+    An exchanger that is far too large closes its pinch beyond what temperatures can resolve. So
+    the last millikelvin takes up whatever conductance is to spare, and the streams do not cross.
+    """
+    closing = shared(greatest([1 - least_approach / _CLOSED, 0]))
+    spare = exp(_OVERSIZE * least([closing, 1]) ** 2) * greatest([closing, 1])
+    return sum(each.resistance for each in stretches) * spare
 
 
 def conductance_error(stretches: Sequence[Stretch]) -> Expr:

@@ -3,21 +3,22 @@
 from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise, product
-from math import cos, pi
+from math import cos, log, pi
 from typing import Any, NamedTuple
 
 import numpy as np
 from pyomo.common.config import Bool, ConfigValue, In, ListOf, PositiveInt
 from pyomo.environ import Var, units
+from scipy.optimize import brentq
 
 from ..core.algebra import least, select
 from ..core.audit import Check, advice, limit
 from ..core.blocks import TEMPERATURE_DIFFERENCE, block_class, define, held, start_at
-from ..core.errors import InputError
+from ..core.errors import InfeasibleError, InputError
 from ..core.formula import Expr
 from ..core.solver.translate import evaluate
 from .any_fluid import enthalpy_at, flow_and_enthalpy, follow, keep_composition
-from .approach_curve import conductance_error, stretches_between
+from .approach_curve import conductance_error, resistance, stretches_between
 from .temperature_curve import TemperatureCurve, composite_curve, corners_of, stream_curve
 from .unit import UnitData, power_variable, state_of
 
@@ -214,11 +215,14 @@ class CounterflowExchangerData(UnitData):
             )
 
         if self.config.has_conductance:
-            resistance = sum(each.resistance for each in self._stretches[self.hot[0], self.cold[0]])
+            pair = self.hot[0], self.cold[0]
+            approaches = [self._difference(*pair, end) / units.K for end in (0, -1)]
+            approaches += [each.difference for each in self._between if each.pair == pair]
+            closest = held(self, least(approaches))
             define(
                 self,
                 "conductance",
-                self.heat_duty * resistance / units.K,
+                self.heat_duty * resistance(self._stretches[pair], closest) / units.K,
                 units.W / units.K,
                 "UA between the first hot and the first cold stream",
             )
@@ -265,9 +269,30 @@ class CounterflowExchangerData(UnitData):
         return at_nodes + between
 
     def estimate(self) -> None:
+        is_open = self._estimate_with(0.5)
+        if is_open and self.config.has_conductance and self.conductance.fixed:
+            self._estimate_rating()
+
+    def _estimate_rating(self) -> None:
+        """Newton's steps would overshoot a pinch, where the conductance grows without bound."""
+
+        def excess(share: float) -> float:
+            self._estimate_with(share)
+            return log(max(evaluate([self.conductance.defined_as])[0], 1e-30) / wanted)
+
+        wanted = self.conductance.value
+        try:
+            # The streams' ends are sure to have crossed just beyond all the room that there is.
+            share = brentq(excess, 1e-9, 1.001, xtol=1e-7, maxiter=40, disp=False)
+        except (ValueError, ArithmeticError, InfeasibleError):
+            share = 0.5
+        self._estimate_with(share)
+
+    def _estimate_with(self, share: float) -> bool:
+        """Returns whether the duty was open, and so was taken as this share of the most."""
         inlets = {name: state_of(self.component(f"{name}_inlet")) for name in self.nodes}
         entering = {name: flow_and_enthalpy(state) for name, state in inlets.items()}
-        rises = self._estimate_enthalpy_rises(inlets)
+        rises, is_open = self._estimate_enthalpy_rises(inlets, share)
         for name, states in self.nodes.items():
             inlet, (flow, enthalpy), drop = inlets[name], entering[name], 0.0
             if self.component("pressure_drop") is not None and self.pressure_drop[name].fixed:
@@ -282,8 +307,11 @@ class CounterflowExchangerData(UnitData):
         for name in self.hot:
             start_at(self.cold_end_approach[name], self._difference(name, self.cold[0], 0))
         self._estimate_heat_transfer()
+        return is_open
 
-    def _estimate_enthalpy_rises(self, inlets: dict[str, Any]) -> dict[str, float]:
+    def _estimate_enthalpy_rises(
+        self, inlets: dict[str, Any], usage: float
+    ) -> tuple[dict[str, float], bool]:
         """Outlets that are specified come first; the others share what the balance leaves."""
         flows = {name: evaluate([state.flow_mass])[0] for name, state in inlets.items()}
         rises, most = {}, {}
@@ -311,12 +339,12 @@ class CounterflowExchangerData(UnitData):
         if self.heat_duty.fixed:
             duty = self.heat_duty.value
         else:
-            duty = settled[0] if settled else min(np.add(given, 0.5 * np.array(room)))
+            duty = settled[0] if settled else min(np.add(given, usage * np.array(room)))
         for (side, _), already, spare in zip(sides, given, room, strict=True):
             for name in set(side) - set(rises):
                 share = (duty - already) / spare if spare else 0.0
                 rises[name] = self._direction(name) * share * most[name]
-        return rises
+        return rises, not (settled or self.heat_duty.fixed)
 
     def _estimate_heat_transfer(self) -> None:
         if self.config.sharing == "equal_temperature":

@@ -76,7 +76,7 @@ class DistillerData(SteamHeatedData):
         self.add_heat_transfer(
             nusselt,
             lambda: metal + outside / (inside * self.boiling_coefficient),
-            self.steam_temperature - boiling_temperature,
+            self.difference_to(boiling_temperature),
             outside,
         )
 

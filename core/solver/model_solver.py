@@ -57,6 +57,8 @@ class ModelSolver:
 
     def solve(self, options: Mapping[str, Any]) -> Outcome:
         """Solve from the values and bounds that the Pyomo model holds now."""
+        for referee in self.model.referees:
+            referee.confirm()
         self.model.read_bounds()
         outcome = self._solve(self.model.read(), options)
         if outcome.solved and not np.isfinite(self.model.objective_terms(*outcome.point)).all():

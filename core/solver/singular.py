@@ -30,14 +30,15 @@ class Dependence(NamedTuple):
     """Positions of the `equations` that follow from each other, of the `parameters` that they
     tie together, and of the `unknowns` that are left open, the most open first.
 
-    One that is not `lasting` comes of derivatives that are zero here, as that of a wet state's
-    temperature is, and may not hold at other values.
+    One that is not `lasting` may not hold away from its `root`. It comes of derivatives that are
+    zero there, as that of a wet state's temperature is, or with a stream that has run dry.
     """
 
     equations: list[int]
     parameters: list[int]
     unknowns: list[int]
     lasting: bool
+    root: Point
 
 
 class SingularRoots:
@@ -126,11 +127,15 @@ class SingularRoots:
             self._residual(root), found.row_sizes, found.terms, constants
         )
 
-    def _is_idle(self, root: Point) -> bool:
-        """Whether only what has no flow is left open: a trickle would make the root regular."""
+    def _idle_flows(self, root: Point) -> tuple[list[int], float]:
+        """The positions of the flows that are zero, and the size of the greatest flow."""
         values, flows = np.concatenate(root), self._model.flow_positions()
         whole = np.abs(values[flows]).max(initial=0) or 1.0
-        idle = [position for position in flows if abs(values[position]) <= 1e-9 * whole]
+        return [position for position in flows if abs(values[position]) <= 1e-9 * whole], whole
+
+    def _is_idle(self, root: Point) -> bool:
+        """Whether only what has no flow is left open: a trickle would make the root regular."""
+        values, (idle, whole) = np.concatenate(root), self._idle_flows(root)
         if not idle:
             return False
         values[idle] = 1e-2 * whole * np.abs(generic_vector(len(idle)))
@@ -170,5 +175,6 @@ class SingularRoots:
             np.flatnonzero(np.abs(left) > _NO_PART).tolist(),
             np.flatnonzero(tied).tolist(),
             order[np.abs(right[order]) > _NO_PART].tolist(),
-            structural_rank(abs(matrix) > 1e-9) == len(probe),
+            structural_rank(abs(matrix) > 1e-9) == len(probe) and not self._idle_flows(root)[0],
+            root,
         )

@@ -175,7 +175,7 @@ GLIDES = {
 
 @pytest.mark.parametrize("name", GLIDES)
 def test_a_condensing_mixture_agrees_with_its_own_fine_profile(name, tmp_path):
-    """The reference is the same package, cooled in 1000 steps by a heater."""
+    """The reference is the same package, cooled in 4000 steps by a heater."""
     fluid, feed, entering, leaving, water = GLIDES[name]
     feed = {
         f"hot_in.{key}": each

@@ -12,8 +12,7 @@ from thermosheet.core import AuditError, InfeasibleError, InputError
 from thermosheet.core.heat_integration.exchangers import check_network
 from thermosheet.studies import network, pinch, run
 
-STREAMS = Path(__file__).parents[2] / "shared" / "reference" / "streams"
-needs_tables = pytest.mark.skipif(not STREAMS.is_dir(), reason="the reference tables are absent")
+STREAMS = Path(__file__).parent / "reference" / "streams"
 HEADINGS = ["name", "type", "Ts [K]", "Tt [K]", "duty [kW]", "h [kW/m2/K]", "price [1/kW/year]"]
 # Yee and Grossmann (1990)
 SYNHEAT = [
@@ -70,13 +69,11 @@ def test_the_heat_across_the_pinch_is_the_gap_to_the_target(synheat):
     assert synheat["cross_pinch_heat"] == pytest.approx(synheat["utility_above_target"])
 
 
-@needs_tables
 def test_aromatics_comes_within_two_percent_of_its_best_known_cost():
     result = design(STREAMS / "network-aromatics.csv", "1 K", 600, exchanger_cost="2000,70,1")
     assert result["annual_cost"] == pytest.approx(2_892_924, rel=0.02)
 
 
-@needs_tables
 @pytest.mark.parametrize(
     ("name", "dtmin"),
     [
@@ -100,7 +97,6 @@ def test_maximum_recovery_meets_the_targets_with_few_units(name, dtmin):
     assert result["units"] <= 1.3 * result["units_target"]
 
 
-@needs_tables
 def test_the_distillery_needs_the_four_recovery_exchangers_of_the_thesis():
     result = design(STREAMS / "distillery.csv", moves=2000)
     assert (result["units"], result["recovery_units"]) == (12, 4)

@@ -23,8 +23,7 @@ from thermosheet.studies.phase_diagram import vle
 from thermosheet.unit_models import Heater
 
 PROJECT = Path(__file__).parents[1]
-REFERENCE = PROJECT.parent / "shared" / "reference"
-needs_data = pytest.mark.skipif(not REFERENCE.is_dir(), reason="the measured data are not here")
+REFERENCE = PROJECT / "tests" / "reference"
 TERNARY = ["Methanol", "Ethanol", "Water"]
 
 
@@ -92,7 +91,6 @@ def measured(system):
     return pandas.read_csv(REFERENCE / "vle.csv").query("system == @system").groupby("dataset")
 
 
-@needs_data
 @pytest.mark.parametrize("alcohol", ["ethanol", "methanol"])
 def test_each_measured_set_is_met(alcohol):
     sets = measured(f"{alcohol}-water")
@@ -108,7 +106,6 @@ def test_each_measured_set_is_met(alcohol):
         assert np.abs(found - points.y_alcohol).mean() <= 0.007, name
 
 
-@needs_data
 def test_the_fitting_script_gives_the_shipped_pair():
     script = runpy.run_path(str(PROJECT / "benchmarks" / "fit_ethanol_water.py"))
     points = pandas.read_csv(REFERENCE / "vle.csv").query("system == 'ethanol-water'")

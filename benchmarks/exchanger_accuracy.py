@@ -146,9 +146,8 @@ def main():
                     warned += any("uncertain" in each for each in result.warnings)
                     miss = result["hx.conductance"] / conductance - 1
                     errors.append((result["hx.min_approach"] - approach, 100 * miss))
-    print(
-        f"{len(errors)} solved, {warned} with a warning; {sum(crosses)} of {len(crosses)} crosses found"
-    )
+    print(f"{len(errors)} solved, {warned} with a warning")
+    print(f"{sum(crosses)} of {len(crosses)} crosses found")
     print("| Error of | Median | 95 % | Greatest |\n| --- | --- | --- | --- |")
     for name, column in zip(("Least approach, K", "Conductance, %"), np.abs(errors).T, strict=True):
         print(

@@ -16,7 +16,8 @@ from ..core.formula import Expr, Formula, shared
 from ..core.solver.translate import evaluate
 from ..property_packages.pure_fluid import CONDUCTIVITY, ENTROPY, FLOW, VISCOSITY
 from .correlations import helical_coil
-from .counterflow_exchanger import CONDUCTANCE_ERROR, CounterflowExchangerData
+from .counterflow_exchanger import CounterflowExchangerData
+from .mean_difference import TOLERANCE
 from .unit import PURE, packages
 
 METRE = units.m
@@ -285,7 +286,7 @@ class CoiledRecuperatorData(CounterflowExchangerData):
         spreads = (abs(sags[0] - sags[-1]) for sags in map(self._sags, self.segment_length))
         doubt = sum(map(mul, spreads, self.segment_length.values())) / self.length / 2
         yield advice(
-            CONDUCTANCE_ERROR - doubt,
+            TOLERANCE - doubt,
             f"the length is uncertain by about {{:.1%}}. {self._finer()}",
             doubt,
         )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise, product
 from math import cos, log, pi
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from pyomo.common.config import Bool, ConfigValue, In, ListOf, PositiveInt
@@ -12,31 +12,19 @@ from pyomo.environ import Var, units
 from scipy.optimize import brentq
 
 from ..core.algebra import least, select
-from ..core.audit import Check, advice, limit
+from ..core.audit import Check, limit
 from ..core.blocks import TEMPERATURE_DIFFERENCE, block_class, define, held, start_at
 from ..core.errors import InfeasibleError, InputError
 from ..core.formula import Expr
 from ..core.solver.translate import evaluate
 from .any_fluid import enthalpy_at, flow_and_enthalpy, follow, keep_composition
-from .approach_curve import conductance_error, resistance, stretches_between
-from .temperature_curve import TemperatureCurve, composite_curve, corners_of, stream_curve
+from .inner_approaches import Approach, InnerApproaches
 from .unit import UnitData, power_variable, state_of
 
 _CROSS = "the streams do not cross"
 _SEGMENTS = 12
 # For a stream that changes phase and gives no heat capacity, whose glide only nodes can show.
 _SEGMENTS_FOR_A_GLIDE = 36
-# The errors above which a result carries a warning: in K, and as a share.
-_APPROACH_ERROR, CONDUCTANCE_ERROR = 0.05, 0.01
-
-
-class _Approach(NamedTuple):
-    """A hot stream less a cold one, in K, at a position that `place` describes."""
-
-    pair: tuple[str, str]
-    place: str
-    position: Expr
-    difference: Expr
 
 
 class CounterflowExchangerData(UnitData):
@@ -124,7 +112,9 @@ class CounterflowExchangerData(UnitData):
             return self.cold_end_approach[name] == self._difference(name, self.cold[0], 0)
 
         keep_composition(self, [pair for each in self.nodes.values() for pair in pairwise(each)])
-        self._add_curves()
+        self._inner = InnerApproaches(
+            self.nodes, self.fractions, self._neighbours(), self._composites, partial(held, self)
+        )
         self._add_heat_transfer()
         # An optimiser bounds these one by one.
         self.least_of = {"min_approach": self.approach_terms()}
@@ -144,49 +134,15 @@ class CounterflowExchangerData(UnitData):
         self.add_component(f"{name}_nodes", inner)
         return [cold_end, *inner.values(), warm_end]
 
-    def _is_composite(self, side: list[str]) -> bool:
-        return self.config.sharing == "equal_temperature" and len(side) > 1
+    @property
+    def _composites(self) -> list[list[str]]:
+        """The sides that have several streams at one temperature."""
+        is_equal = self.config.sharing == "equal_temperature"
+        return [side for side in (self.hot, self.cold) if is_equal and len(side) > 1]
 
     def _crowds_the_ends(self) -> bool:
         """Streams of one temperature diverge in the end segments, so those must be short."""
-        return self._is_composite(self.hot) or self._is_composite(self.cold)
-
-    def _add_curves(self) -> None:
-        """Between each pair of neighbours: the stretches, and the approaches at the corners."""
-        keep, fractions, pairs = partial(held, self), self.fractions, self._neighbours()
-        names = [name for name in self.nodes if any(name in pair for pair in pairs)]
-        corners = {name: corners_of(self.nodes[name], fractions, keep) for name in names}
-        curves: dict[str, TemperatureCurve] = {}
-        leaders = {name: name for name in names}
-        for side in (self.hot, self.cold):
-            if self._is_composite(side):
-                streams = [self.nodes[name] for name in side]
-                curves[side[0]] = composite_curve(streams, fractions, side is self.hot, keep)
-                leaders |= dict.fromkeys(side, side[0])
-        for name in names:
-            if leaders[name] not in curves:
-                curves[name] = stream_curve(self.nodes[name], fractions, corners[name], keep)
-        self._stretches = {
-            (hot, cold): stretches_between(curves[hot], curves[cold], keep)
-            for hot, cold in pairs
-            if hot in curves and cold in curves
-        }
-        self._between: list[_Approach] = []
-        for pair in pairs:
-            for name, other in (pair, pair[::-1]):
-                for corner in corners[name]:
-                    boundary, beside = corner.boundary, curves[leaders[other]].at(corner.position)
-                    change = boundary.on_cooling if name in self.hot else boundary.on_heating
-                    difference = keep(self._direction(other) * (corner.temperature - beside))
-                    place = f"where `{name}` {change}"
-                    self._between.append(_Approach(pair, place, corner.position, difference))
-        for pair, stretches in self._stretches.items():
-            for each in stretches:
-                place, middle = (
-                    "at about {1:.0%} of the duty from the cold end",
-                    (each.start + each.end) / 2,
-                )
-                self._between.append(_Approach(pair, place, middle, keep(each.minimum)))
+        return bool(self._composites)
 
     def _add_heat_transfer(self) -> None:
         """What lies between the ends when no geometry is known."""
@@ -216,13 +172,11 @@ class CounterflowExchangerData(UnitData):
 
         if self.config.has_conductance:
             pair = self.hot[0], self.cold[0]
-            approaches = [self._difference(*pair, end) / units.K for end in (0, -1)]
-            approaches += [each.difference for each in self._between if each.pair == pair]
-            closest = held(self, least(approaches))
+            at_ends = [self._difference(*pair, end) / units.K for end in (0, -1)]
             define(
                 self,
                 "conductance",
-                self.heat_duty * resistance(self._stretches[pair], closest) / units.K,
+                self.heat_duty * self._inner.resistance(pair, at_ends) / units.K,
                 units.W / units.K,
                 "UA between the first hot and the first cold stream",
             )
@@ -258,13 +212,13 @@ class CounterflowExchangerData(UnitData):
     def approach_terms(self, up_to_fraction: float = 1.0) -> list[Expr]:
         """The same, and the minima between those nodes. The least of them is the least approach."""
         at_nodes = self.approaches(up_to_fraction)
-        between = [each.difference * units.K for each in self._between]
+        between = [each.difference * units.K for each in self._inner.found]
         if up_to_fraction < 1:
             between = [
                 select(
                     each.position <= up_to_fraction, difference, at_nodes[-len(self._neighbours())]
                 )
-                for each, difference in zip(self._between, between, strict=True)
+                for each, difference in zip(self._inner.found, between, strict=True)
             ]
         return at_nodes + between
 
@@ -381,7 +335,7 @@ class CounterflowExchangerData(UnitData):
     def checks(self) -> Iterator[Check]:
         ends = {0: "the cold end", self.config.segments: "the warm end"}
         at_nodes = [
-            _Approach(
+            Approach(
                 pair,
                 f"at {ends.get(node, f'{fraction:.0%} of the duty from the cold end')}",
                 fraction,
@@ -391,11 +345,14 @@ class CounterflowExchangerData(UnitData):
             for node, fraction in enumerate(self.fractions)
         ]
         # Of checks at one place the first has the best words, so rounding must not unseat it.
-        for rank, ((hot, cold), place, position, difference) in enumerate(at_nodes + self._between):
+        for rank, ((hot, cold), place, position, difference) in enumerate(
+            at_nodes + self._inner.found
+        ):
             message = f"the streams cross {place}: `{hot}` is {{0:.3g}} K colder than `{cold}`."
             margin = difference + 1e-9 * rank
             yield limit(_CROSS, margin, message, -difference, position, tolerance=1e-5, unit="K")
-        yield from self._resolution_checks()
+        rated = None if self.component("conductance") is None else (self.hot[0], self.cold[0])
+        yield from self._inner.checks(self.min_approach / units.K, rated, self._finer())
         for name, states in self.nodes.items():
             yield limit(
                 f"`{name}` is {'cooled' if name in self.hot else 'heated'}",
@@ -407,22 +364,6 @@ class CounterflowExchangerData(UnitData):
 
     def _finer(self) -> str:
         return f"Raise `segments` above {self.config.segments}."
-
-    def _resolution_checks(self) -> Iterator[Check]:
-        stretches = [each for found in self._stretches.values() for each in found]
-        doubt = self.min_approach / units.K - least([each.doubtful_minimum for each in stretches])
-        yield advice(
-            _APPROACH_ERROR - doubt,
-            f"the least approach is uncertain by about {{:.2g}} K. {self._finer()}",
-            doubt,
-        )
-        if self.component("conductance") is not None:
-            doubt = conductance_error(self._stretches[self.hot[0], self.cold[0]])
-            yield advice(
-                CONDUCTANCE_ERROR - doubt,
-                f"the conductance is uncertain by about {{:.1%}}. {self._finer()}",
-                doubt,
-            )
 
 
 CounterflowExchanger = block_class("CounterflowExchanger", CounterflowExchangerData)

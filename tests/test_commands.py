@@ -17,6 +17,8 @@ from thermosheet.flowsheets.catalogue import PLANTS
 from thermosheet.studies import optimize, run, show, sweep
 from thermosheet.studies.tables import save_tables
 
+pytestmark = pytest.mark.slow
+
 IDEAL = "linde-ideal"
 
 

@@ -21,6 +21,8 @@ from thermosheet.studies import optimize, run, sensitivity, show, sweep
 from thermosheet.unit_models import Compressor, Valve
 from thermosheet.unit_models.unit import state_of
 
+pytestmark = pytest.mark.slow
+
 
 def water(output, pressure, **given):
     ((name, value),) = given.items()

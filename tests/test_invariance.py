@@ -17,6 +17,8 @@ from hypothesis import strategies as st
 from thermosheet.studies import run
 from thermosheet.studies.case import examples, flattened
 
+pytestmark = pytest.mark.slow
+
 CASES = {
     "heat pump": examples()["heat-pump"].read_text(encoding="utf-8"),
     "Rankine": flowsheet_files.RANKINE,

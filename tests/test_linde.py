@@ -11,6 +11,8 @@ from thermosheet.core.audit import audit
 from thermosheet.flowsheets import IdealLindeLiquefier, LindeLiquefier
 from thermosheet.studies import optimize, run, sweep
 
+pytestmark = pytest.mark.slow
+
 APPROACHES = ["mid_return_approach", "low_return_approach"]
 
 

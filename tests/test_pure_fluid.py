@@ -84,6 +84,10 @@ def test_the_terms_that_only_matter_near_the_critical_point(name):
         ours = dict(fluid.helmholtz.state(temperature, density))
         ours |= fluid.helmholtz.heat_capacity(temperature, density)
         theirs = [PropsSI(output, "T", temperature, "D", density, name) for output in "PHSC"]
+        expansivity = PropsSI(
+            "isobaric_expansion_coefficient", "T", temperature, "D", density, name
+        )
+        theirs.append(expansivity * temperature + 1)
         assert list(ours.values()) == pytest.approx(theirs, rel=1e-8)
 
 

@@ -14,6 +14,8 @@ from thermosheet.flowsheets.site import Site
 from thermosheet.studies import optimize, run, sweep
 from thermosheet.studies.simulation import cold_starts
 
+pytestmark = pytest.mark.slow
+
 SAVING = runpy.run_path(str(Path(__file__).parents[1] / "benchmarks" / "site_saving.py"))
 
 

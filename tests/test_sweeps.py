@@ -18,6 +18,8 @@ from thermosheet.core import InputError
 from thermosheet.studies import run, sweep
 from thermosheet.studies.simulation import Simulation
 
+pytestmark = pytest.mark.slow
+
 IDEAL, SMALL = "linde-ideal", {"segments": 2}
 # Several batches, with some points that fail.
 GRID = {"mid_pressure": "40:150:150", "recirculation": "3,6,12"}

@@ -12,6 +12,8 @@ from thermosheet.core.audit import audit
 from thermosheet.property_packages import PureFluid
 from thermosheet.unit_models.unit import state_of
 
+pytestmark = pytest.mark.slow
+
 
 def at(output, pressure, temperature, fluid="Nitrogen"):
     return PropsSI(output, "P", pressure, "T", temperature, fluid)

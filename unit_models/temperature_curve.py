@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 from ..core.algebra import clip, greatest, least, select
 from ..core.formula import Expr, Formula, shared
 from ..property_packages.isobar import Caloric, IsobarPoint, PhaseBoundary
+from ..property_packages.pure_fluid import FLOW
 
 _GAUSS = ((0.5 - sqrt(0.15), 5 / 18), (0.5, 8 / 18), (0.5 + sqrt(0.15), 5 / 18))
 # The error of a piece is taken as this share of its highest term, as the next term typically is.
@@ -145,7 +146,7 @@ def composite_curve(
 ) -> TemperatureCurve:
     """Of streams that have one temperature at each inner node. At an end, where they differ, it
     follows the stream that is nearest to the other side."""
-    flows = [states[0].flow_mass / states[0].flow_mass.get_units() for states in streams]
+    flows = [states[0].flow_mass / FLOW for states in streams]
     points = [_isobaric(_points(states)) for states in streams]
     nodes = []
     for node, here in enumerate(zip(*points, strict=True)):

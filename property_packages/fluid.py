@@ -287,29 +287,40 @@ class Fluid:
 
     @cached_property
     def _dome(self) -> tuple[list[float], ...]:
-        """Outside these densities a state is stable for certain. Rising in temperature."""
+        """Densities outside which a state is stable for certain, and pressures above which a liquid
+        is compressed. They rise in temperature."""
         rising = {name: values[::-1] for name, values in self.saturation.samples.items()}
         return (
             rising["temperature_bubble"].tolist(),
             (rising["density_bubble"] * 1.005).tolist(),
             rising["temperature_dew"].tolist(),
             (rising["density_dew"] * 0.9).tolist(),
+            (rising["pressure"] * 1.02).tolist(),
         )
 
     def false_roots(self, values: np.ndarray) -> list[int]:
         """In plain Python, which beats NumPy on the few dozen states of a plant."""
         if _last_references[self.name] != self.reference:  # a newer package may share its model
             self.confirm()
-        bubble, liquid, dew, vapour = self._dome
+        bubble, liquid, dew, vapour, boiling = self._dome
         hottest, densest = 1.002 * self.critical_temperature, 1.2 * liquid[0]
         found = []
         for row, (pressure, enthalpy, temperature, density) in enumerate(values.tolist()):
-            doubtful = density > densest or (
-                temperature < hottest
-                and (temperature < dew[0] or density > _interpolated(temperature, dew, vapour))
-                and density < _interpolated(temperature, bubble, liquid)
-            )
-            if doubtful and not self._is_stable(pressure, enthalpy, temperature, density):
+            if density <= densest:
+                if temperature >= hottest:
+                    continue
+                saturated = _interpolated(temperature, bubble, liquid)
+                # Well below the critical point, the only root so near the saturated liquid, and
+                # above its pressure, is the compressed liquid.
+                if density >= saturated or (
+                    density > 0.98 * saturated
+                    and bubble[0] < temperature < 0.9 * self.critical_temperature
+                    and pressure > _interpolated(temperature, bubble, boiling)
+                ):
+                    continue
+                if temperature >= dew[0] and density <= _interpolated(temperature, dew, vapour):
+                    continue
+            if not self._is_stable(pressure, enthalpy, temperature, density):
                 found.append(row)
         return found
 

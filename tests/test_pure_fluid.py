@@ -199,3 +199,15 @@ def test_fluid_names():
     assert load_fluid("n2") is load_fluid("Nitrogen")
     with pytest.raises(UnknownNameError, match="did you mean `Nitrogen`"):
         flowsheet("Nitrogn")
+
+
+@pytest.mark.parametrize("name", ["Water", "R134a", "Nitrogen"])
+def test_a_liquid_just_beyond_its_boiling_point_is_a_false_root(name):
+    fluid = load_fluid(name)
+    temperature = 0.7 * fluid.critical_temperature
+    boiling = PropsSI("P", "T", temperature, "Q", 0, name)
+    rows = [
+        [pressure, *(PropsSI(each, "T", temperature, "P|liquid", pressure, name) for each in "HTD")]
+        for pressure in (0.9 * boiling, 1.01 * boiling, 2 * boiling)
+    ]
+    assert fluid.false_roots(np.array(rows)) == [0]

@@ -9,6 +9,7 @@ import pytest
 from CoolProp import CoolProp
 from scipy.integrate import solve_ivp
 
+from thermosheet.core import InfeasibleError
 from thermosheet.core.algebra import log_mean
 from thermosheet.property_packages.humid_air import saturation_pressure
 from thermosheet.studies import run
@@ -111,3 +112,11 @@ def test_segments_agree_with_integration_along_the_coil(settings):
         assert 1e5 * result[f"{level}_pressure_drop"] == pytest.approx(drop, rel=0.01)
     low_outlet = CoolProp.PropsSI("T", "H", end[2], "P", end[5], "Air")
     assert result["low_return_approach"] == pytest.approx(303.15 - low_outlet, abs=0.05)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("segments", [12, 24])
+def test_a_crossed_design_is_refused_at_any_resolution(segments):
+    """At 12 segments the equations have a root with 4 km of coil, which crosses between nodes."""
+    with pytest.raises(InfeasibleError, match="streams cross"):
+        run("linde", {"precooling_temperature": "230 K", "segments": segments})

@@ -173,7 +173,9 @@ def test_each_plant_passes_as_it_comes_and_has_sheets_at_any_size(plant, size, k
             assert len(sheet.rows) > 15
 
 
-@pytest.mark.parametrize("settings", [{"recirculation": 1}, {"precooling_temperature": "230 K"}])
+@pytest.mark.parametrize(
+    "settings", [{"recirculation": 1}, {"precooling_temperature": "250 K", "recirculation": 3}]
+)
 def test_other_liquefiers(settings):
     sheets = sheets_of(run("linde", settings))
     assert len(sheets) == (2 if "precooling_temperature" in settings else 1)

@@ -147,14 +147,18 @@ def test_a_wrong_phase_is_refused(build, port, pressure, temperature, cause):
 
 
 @pytest.mark.parametrize(
-    ("unit", "conditions"),
+    ("unit", "conditions", "cause"),
     [
-        (fine.condenser, ("Water", 370, 290, 300, 0, "Nitrogen")),
-        (fine.subcooler, ("Ethanol", 351, 320, 290, 300, "R134a", 1e5)),
+        (fine.condenser, ("Water", 370, 290, 300, 0, "Nitrogen"), r"coolant is 100\.00% vapour"),
+        (
+            fine.subcooler,
+            ("Ethanol", 351, 320, 290, 300, "R134a", 1e5),
+            "coolant would not be liquid",
+        ),
     ],
 )
-def test_a_coolant_must_be_liquid(unit, conditions):
-    with pytest.raises(InfeasibleError, match=r"coolant .*(would not|must) be liquid"):
+def test_a_coolant_must_be_liquid(unit, conditions, cause):
+    with pytest.raises(InfeasibleError, match=cause):
         unit(*conditions)
 
 

@@ -17,7 +17,6 @@ from ..core.solver.translate import evaluate
 from ..property_packages.pure_fluid import CONDUCTIVITY, ENTROPY, FLOW, VISCOSITY
 from .correlations import helical_coil
 from .counterflow_exchanger import CounterflowExchangerData
-from .inner_approaches import APPROACH_TOLERANCE
 from .mean_difference import TOLERANCE
 from .unit import PURE, packages
 
@@ -117,10 +116,6 @@ class CoiledRecuperatorData(CounterflowExchangerData):
     def _crowds_the_ends(self) -> bool:
         """A long coil closes its pinch at an end, where most of its length then lies."""
         return True
-
-    def _slack(self) -> float:
-        """The jacket draws on the shell unevenly within a segment, which its curve leaves out."""
-        return APPROACH_TOLERANCE if len(self.cold) == 2 else 0.0
 
     def _neighbours(self) -> list[tuple[str, str]]:
         """The jacket meets only the shell, and its equation sends heat downhill either way."""

@@ -113,12 +113,7 @@ class CounterflowExchangerData(UnitData):
 
         keep_composition(self, [pair for each in self.nodes.values() for pair in pairwise(each)])
         self._inner = InnerApproaches(
-            self.nodes,
-            self.fractions,
-            self._neighbours(),
-            self._composites,
-            partial(held, self),
-            self._slack(),
+            self.nodes, self.fractions, self._neighbours(), self._composites, partial(held, self)
         )
         self._add_heat_transfer()
         # An optimiser bounds these one by one.
@@ -148,9 +143,6 @@ class CounterflowExchangerData(UnitData):
     def _crowds_the_ends(self) -> bool:
         """Streams of one temperature diverge in the end segments, so those must be short."""
         return bool(self._composites)
-
-    def _slack(self) -> float:
-        return 0.0
 
     def _add_heat_transfer(self) -> None:
         """What lies between the ends when no geometry is known."""

@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ..core.algebra import clip, least
+from ..core.algebra import least
 from ..core.audit import Check, advice
 from ..core.formula import Expr
 from .approach_curve import conductance_error, resistance, stretches_between
 from .mean_difference import TOLERANCE
 from .temperature_curve import Keep, TemperatureCurve, composite_curve, corners_of, stream_curve
 
-APPROACH_TOLERANCE = 0.05  # K
+_APPROACH_TOLERANCE = 0.05  # K
 
 Pair = tuple[str, str]  # a hot stream and a cold one
 
@@ -29,7 +29,6 @@ class InnerApproaches:
 
     `nodes` are each stream's states at `fractions` of the duty, and `pairs` exchange heat. The
     streams of a side in `composites` have one temperature, so its first stands for them all.
-    A cross of up to `slack` kelvin counts as a pinch, where the curves are known to be that rough.
     """
 
     def __init__(
@@ -39,7 +38,6 @@ class InnerApproaches:
         pairs: Sequence[Pair],
         composites: Sequence[Sequence[str]],
         keep: Keep,
-        slack: float = 0.0,
     ) -> None:
         self._keep = keep
         is_hot = {name: name == pair[0] for pair in pairs for name in pair}
@@ -74,11 +72,6 @@ class InnerApproaches:
             for pair, stretches in self._stretches.items()
             for each in stretches
         ]
-        if slack:
-            self.found = [
-                each._replace(difference=each.difference - clip(each.difference, -slack, 0))
-                for each in self.found
-            ]
 
     def resistance(self, pair: Pair, at_ends: Sequence[Expr]) -> Expr:
         """A pair's conductance per duty in 1/K, given its approaches at the two ends."""
@@ -90,7 +83,7 @@ class InnerApproaches:
         stretches = [each for found in self._stretches.values() for each in found]
         doubt = least_approach - least([each.doubtful_minimum for each in stretches])
         message = f"the least approach is uncertain by about {{:.2g}} K. {remedy}"
-        yield advice(APPROACH_TOLERANCE - doubt, message, doubt)
+        yield advice(_APPROACH_TOLERANCE - doubt, message, doubt)
         if rated:
             doubt = conductance_error(self._stretches[rated])
             message = f"the conductance is uncertain by about {{:.1%}}. {remedy}"
